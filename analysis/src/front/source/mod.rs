@@ -1,0 +1,1 @@
+//! The C, C++ and Rust front ends.

@@ -1,0 +1,1 @@
+//! x86 litmus tests in the format of herd7.

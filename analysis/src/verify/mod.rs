@@ -1,0 +1,1 @@
+//! The correctness of objects and of their composition.
