@@ -10,7 +10,17 @@ use crate::text::{FileId, Span};
 use crate::workspace::Analysis;
 
 /// The built-in library, by import path.
-pub(crate) const STD: &[(&str, &str)] = &[];
+pub(crate) const STD: &[(&str, &str)] = &[
+    ("std/chase_lev_deque.orf", include_str!("../../../std/chase_lev_deque.orf")),
+    ("std/parker.orf", include_str!("../../../std/parker.orf")),
+    ("std/peterson_lock.orf", include_str!("../../../std/peterson_lock.orf")),
+    ("std/rwlock.orf", include_str!("../../../std/rwlock.orf")),
+    ("std/seqlock.orf", include_str!("../../../std/seqlock.orf")),
+    ("std/spinlock.orf", include_str!("../../../std/spinlock.orf")),
+    ("std/spsc_ring.orf", include_str!("../../../std/spsc_ring.orf")),
+    ("std/ticket_lock.orf", include_str!("../../../std/ticket_lock.orf")),
+    ("std/treiber_stack.orf", include_str!("../../../std/treiber_stack.orf")),
+];
 
 /// A function, operation or thread, by an identity that outlasts edits.
 #[salsa::interned(debug)]
