@@ -1,0 +1,90 @@
+//! `orf explore`
+
+use std::path::PathBuf;
+
+use orf_analysis::MemoryModel::{Pso, Rs, Sc, Tso};
+use orf_analysis::explore::{self, Limit, Quantifier};
+use serde_json::{Value, json};
+
+use super::formats::location;
+use super::inputs::Input;
+use super::options::{self, Format, LimitArgs, Overrides};
+use super::searching::{self, Export, Searches};
+use super::{Outcome, Status, output};
+use crate::render::View;
+use crate::search::Explored;
+
+#[derive(clap::Args)]
+#[command(mut_arg("model", |arg| arg.value_parser(options::models(&[Sc, Rs, Tso, Pso]))))]
+pub(super) struct Args {
+    /// A .orf model
+    file: PathBuf,
+    #[command(flatten)]
+    overrides: Overrides,
+    /// The form of the report
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    #[command(flatten)]
+    export: Export,
+    #[command(flatten)]
+    limits: LimitArgs,
+}
+
+pub(super) fn run(args: &Args) -> Outcome {
+    let searches = Searches::start();
+    // The static check knows no SC or RS, so the machine is not one of its settings.
+    let overrides = Overrides { model: None, ..args.overrides.clone() };
+    let input = Input::load(&args.file, &overrides, args.limits.limits())?;
+    let model = input.model()?;
+    let config = &input.project.config;
+    let machine = args.overrides.model.unwrap_or(config.settings.model);
+    let budget = searches.budget(config.limits);
+    let explored = searches.watch(|| match args.format {
+        Format::Text => Explored::run(&model, machine, &budget),
+        Format::Json => {
+            Explored { machine, found: explore::explore(&model, machine, &budget), on_sc: None }
+        }
+    });
+    let view = input.view();
+    let report = view.exploration(input.file, &explored);
+    let traces = searching::shown(view, &report.traces);
+    match args.format {
+        Format::Text => output::styled(&report.text)?,
+        Format::Json => output::json(&json(view, &explored, searching::traces_json(&traces)))?,
+    }
+    args.export.write(&traces)?;
+    let found = &explored.found;
+    let is_wrong = explored.breaks_forall() || !found.failures.is_empty() || found.hang.is_some();
+    Ok(Status::Found.when(is_wrong).max(Status::Limited.when(found.limit.is_some())))
+}
+
+fn json(view: View<'_>, explored: &Explored, traces: Value) -> Value {
+    let found = &explored.found;
+    let outcome =
+        |values: &Vec<i64>| found.names.iter().zip(values.iter().copied()).collect::<Value>();
+    let mut failed_lines: Vec<u32> =
+        found.failures.iter().map(|it| view.files.line(it.span)).collect();
+    failed_lines.sort_unstable();
+    failed_lines.dedup();
+    let failures =
+        found.failures.iter().map(|it| location(view, it.span, json!({"reason": it.reason})));
+    let condition = found.condition.as_ref().map(|condition| {
+        json!({
+            "quantifier": if condition.quantifier == Quantifier::Exists { "exists" } else { "forall" },
+            "holds": condition.holds,
+            "witness": condition.witness.as_ref().map(|(values, _)| outcome(values)),
+        })
+    });
+    json!({
+        "model": explored.machine.name(),
+        "complete": found.limit.is_none(),
+        "limit": found.limit.map(Limit::name),
+        "states": found.states,
+        "outcomes": found.outcomes.iter().map(outcome).collect::<Value>(),
+        "condition": condition,
+        "failed_assertions": failed_lines,
+        "failures": failures.collect::<Value>(),
+        "hangs": found.hang.is_some(),
+        "traces": traces,
+    })
+}
