@@ -126,6 +126,17 @@ pub(crate) enum Note {
     Broken,
 }
 
+impl Op {
+    /// The cell that this accesses, or the instance that it calls.
+    pub(crate) fn place(&self) -> Option<&Place> {
+        match self {
+            Op::Read { cell, .. } | Op::Write { cell, .. } | Op::Update { cell, .. } => Some(cell),
+            Op::Call { receiver, .. } => receiver.as_ref(),
+            _ => None,
+        }
+    }
+}
+
 impl Body {
     /// The instructions that can run straight after the one at `pc`.
     pub(crate) fn successors(&self, pc: Pc) -> impl Iterator<Item = Pc> + use<> {

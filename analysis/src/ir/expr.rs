@@ -87,6 +87,16 @@ impl Expr {
         Expr::Binary(op, Box::new(left), Box::new(right))
     }
 
+    /// The value, if it is the same in every thread and at every time.
+    pub(crate) fn constant(&self) -> Option<i64> {
+        match self {
+            Expr::Const(value) => Some(*value),
+            Expr::Local(_) | Expr::Tid | Expr::Unknown => None,
+            Expr::Unary(op, operand) => Some(op.apply(operand.constant()?)),
+            Expr::Binary(op, left, right) => op.apply(left.constant()?, right.constant()?),
+        }
+    }
+
     /// `None` is a division by zero or an unknown value.
     pub(crate) fn evaluate(&self, locals: &[i64], tid: i64) -> Option<i64> {
         match self {

@@ -1,16 +1,22 @@
-//! The static check.
+//! The static check: facts, pending writes, cycles and barrier placement. It reads the IR alone,
+//! whatever language that came from, and explores nothing.
 
-/// What holds of an operation or function over all its paths, through calls.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Facts {
-    /// No path writes.
-    pub write_free: bool,
-    /// On every path the first memory action is a sync.
-    pub sync_invocation: bool,
-    /// On every path that returns, the last memory action is a sync.
-    pub sync_response: bool,
-    /// Some path returns with a write and no sync after it.
-    pub leaves_writes: bool,
-    /// Some path reads before any sync.
-    pub reads_early: bool,
-}
+mod cells;
+mod chains;
+mod check;
+mod effect;
+mod flow;
+pub(crate) mod model;
+mod pending;
+mod placement;
+mod reasons;
+mod timeline;
+
+pub(crate) use cells::Cells;
+pub(crate) use chains::{Chain, Chains};
+pub(crate) use check::Check;
+pub(crate) use effect::Effect;
+pub use effect::Facts;
+pub(crate) use flow::Flow;
+pub(crate) use placement::{GapSpan, place_barriers};
+pub(crate) use reasons::Fact;

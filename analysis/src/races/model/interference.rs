@@ -1,0 +1,93 @@
+//! Cells that one instance's operations share with another instance or with client code.
+
+use rustc_hash::FxHashSet;
+
+use crate::ir::Site;
+use crate::races::cells::{CellId, Cells, ContextId, Target};
+use crate::races::chains::Chains;
+use crate::races::check::Check;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Interference {
+    pub(crate) cell: CellId,
+    /// An instance that reaches outside itself.
+    pub(crate) intruder: Party,
+    pub(crate) other: Party,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Party {
+    /// `None` is client code.
+    pub(crate) instance: Option<CellId>,
+    /// The access, or the call that leaves the instance, or the operation that stays inside it.
+    pub(crate) site: Site,
+    pub(crate) writes: bool,
+    /// Whether the cell lies outside `instance`.
+    is_outside: bool,
+}
+
+/// One for each place at which an operation reaches a shared cell outside its instance.
+pub(crate) fn interferences(check: &Check, cells: &Cells, chains: &Chains) -> Vec<Interference> {
+    let mut parties: Vec<Vec<Party>> = vec![Vec::new(); cells.count()];
+    let mut seen = FxHashSet::default();
+    let mut work: Vec<(ContextId, Option<Party>)> =
+        chains.runners.iter().rev().map(|runner| (ContextId(runner.function.0), None)).collect();
+    while let Some((context, operation)) = work.pop() {
+        for &(site, target) in &cells.context(context).steps {
+            let acts_on = match target {
+                Target::Cell { cell, .. } => Some(cell),
+                Target::Call(callee) => cells.context(callee).instance,
+            };
+            let outermost = acts_on.map(|cell| cells.outermost(cell));
+            let party = match operation {
+                Some(party)
+                    if party.is_outside || outermost.is_none_or(|o| Some(o) == party.instance) =>
+                {
+                    Some(party)
+                }
+                Some(party) => Some(Party { site, is_outside: true, ..party }),
+                None if check.client_callee(site).is_some() => None,
+                None => {
+                    let instance = outermost.filter(|_| matches!(target, Target::Call(_)));
+                    Some(Party { instance, site, writes: false, is_outside: false })
+                }
+            };
+            match target {
+                Target::Cell { cell, writes } => {
+                    parties[cell.index()].extend(party.map(|party| Party { writes, ..party }));
+                }
+                Target::Call(callee) if seen.insert((callee, party.map(|p| p.instance))) => {
+                    work.push((callee, party));
+                }
+                Target::Call(_) => {}
+            }
+        }
+    }
+    let mut found: Vec<Interference> = (0..)
+        .map(CellId)
+        .zip(&parties)
+        .filter_map(|(cell, parties)| conflict(cells, cell, parties))
+        .collect();
+    found.sort_by_key(|interference| interference.intruder.site);
+    found.dedup_by_key(|interference| interference.intruder.site);
+    found
+}
+
+fn conflict(cells: &Cells, cell: CellId, parties: &[Party]) -> Option<Interference> {
+    if !parties.iter().any(|party| party.writes) {
+        return None;
+    }
+    // The elements of one array of instances have one id, unless every index is constant.
+    let is_several = |instance: CellId| {
+        let instance = cells.cell(instance);
+        instance.is_many || instance.is_per_copy && !cells.cell(cell).is_per_copy
+    };
+    parties.iter().filter(|party| party.is_outside).find_map(|&intruder| {
+        let other = *parties.iter().find(|other| {
+            (intruder.writes || other.writes)
+                && (other.instance != intruder.instance
+                    || intruder.instance.is_some_and(is_several))
+        })?;
+        Some(Interference { cell, intruder, other })
+    })
+}
