@@ -5,6 +5,8 @@
 
 mod db;
 pub mod explore;
+#[cfg(test)]
+mod fixture;
 mod front;
 pub mod ide;
 mod ir;

@@ -12,8 +12,8 @@ mod placement;
 mod reasons;
 mod timeline;
 
-pub(crate) use cells::Cells;
-pub(crate) use chains::{Chain, Chains};
+pub(crate) use cells::CellId;
+pub(crate) use chains::Link;
 pub(crate) use check::Check;
 pub(crate) use effect::Effect;
 pub use effect::Facts;

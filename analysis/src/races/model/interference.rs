@@ -27,7 +27,7 @@ pub(crate) struct Party {
 }
 
 /// One for each place at which an operation reaches a shared cell outside its instance.
-pub(crate) fn interferences(check: &Check, cells: &Cells, chains: &Chains) -> Vec<Interference> {
+pub(super) fn interferences(check: &Check, cells: &Cells, chains: &Chains) -> Vec<Interference> {
     let mut parties: Vec<Vec<Party>> = vec![Vec::new(); cells.count()];
     let mut seen = FxHashSet::default();
     let mut work: Vec<(ContextId, Option<Party>)> =

@@ -3,14 +3,64 @@
 mod interference;
 mod races;
 
-pub(crate) use interference::{Interference, Party, interferences};
-pub(crate) use races::{ModelRace, races};
+use std::sync::Arc;
 
+pub(crate) use interference::{Interference, Party};
+pub(crate) use races::ModelRace;
+
+use super::cells::Cells;
+use super::chains::Chains;
 use super::check::Check;
-use crate::ir::{FunctionKind, Op, Site};
+use super::effect::Effect;
+use super::flow::Flow;
+use crate::ir::{FunctionId, FunctionKind, Op, Pair, Program, Site};
+use crate::settings::MemoryModel;
+
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) struct Findings {
+    pub(crate) cells: Cells,
+    /// Sorted by pair.
+    pub(crate) races: Vec<ModelRace>,
+    /// For each operation on an object that has no race on TSO, its first race on PSO.
+    pub(crate) fifo_reliances: Vec<ModelRace>,
+    pub(crate) interferences: Vec<Interference>,
+    pub(crate) redundant_barriers: Vec<Site>,
+}
+
+pub(crate) fn findings(check: &Check, machine: MemoryModel) -> Findings {
+    let cells = Cells::new(check);
+    let mut chains = Chains::new(check, &cells);
+    let races = races::races(check, &cells, &mut chains, machine, |_| true);
+    let mut fifo_reliances = Vec::new();
+    if machine == MemoryModel::Tso {
+        let is_safe_operation = |site| {
+            check.callee(site).is_some()
+                && races.binary_search_by_key(&site, |race| race.pair.write).is_err()
+        };
+        fifo_reliances =
+            races::races(check, &cells, &mut chains, MemoryModel::Pso, is_safe_operation);
+        fifo_reliances.dedup_by_key(|race| race.pair.write);
+    }
+    let interferences = interference::interferences(check, &cells, &chains);
+    Findings {
+        cells,
+        races,
+        fifo_reliances,
+        interferences,
+        redundant_barriers: redundant_barriers(check),
+    }
+}
+
+/// Every pair that can be a confirmed race.
+pub(crate) fn possible_pairs(program: &Arc<Program>, machine: MemoryModel) -> Vec<Pair> {
+    let flow_of =
+        |id: FunctionId, callees: &[Effect]| Arc::new(Flow::of(&program[id].body, callees));
+    let check = Check::new(program.clone(), flow_of);
+    findings(&check, machine).races.iter().map(|race| race.pair).collect()
+}
 
 /// The barriers of client code at which no write can be buffered.
-pub(crate) fn redundant_barriers(check: &Check) -> Vec<Site> {
+fn redundant_barriers(check: &Check) -> Vec<Site> {
     let program = &check.program;
     // A function that nothing here calls may be called from an importer, after a write.
     let dirty_entries = check.dirty_entries(|id| {

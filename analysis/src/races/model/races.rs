@@ -6,7 +6,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::ir::{Pair, Site};
+use crate::ir::{FunctionId, Pair, Site};
 use crate::races::cells::{CellId, Cells};
 use crate::races::chains::{Chain, Chains};
 use crate::races::check::Check;
@@ -20,6 +20,8 @@ pub(crate) struct ModelRace {
     pub(crate) overtaking: CellId,
     /// A write overtakes only on PSO.
     pub(crate) by_write: bool,
+    /// What the thread that delays the write runs, unless many do.
+    pub(crate) delaying: Option<FunctionId>,
     pub(crate) chain: Chain,
 }
 
@@ -28,7 +30,7 @@ type Delayers = SmallVec<[Option<u32>; MAX_DELAYERS]>;
 const MAX_DELAYERS: usize = 4;
 
 /// The races whose write `keep_write` accepts, sorted by pair.
-pub(crate) fn races(
+pub(super) fn races(
     check: &Check,
     cells: &Cells,
     chains: &mut Chains,
@@ -54,9 +56,12 @@ pub(crate) fn races(
                 // A thread reads its own buffered write back, and flushes one cell in order.
                 let apart = |cell: &CellId| *cell != overtaking || cells.cell(*cell).is_many;
                 writes.iter().map(|&(cell, _)| cell).filter(apart).find_map(|buffered| {
-                    let mut find = |&runner| chains.find(runner, (overtaking, by_write), buffered);
-                    let chain = delayers.iter().find_map(&mut find)?;
-                    Some(ModelRace { pair, buffered, overtaking, by_write, chain })
+                    delayers.iter().find_map(|&runner| {
+                        let chain = chains.find(runner, (overtaking, by_write), buffered)?;
+                        let delaying =
+                            runner.map(|runner| chains.runners[runner as usize].function);
+                        Some(ModelRace { pair, buffered, overtaking, by_write, delaying, chain })
+                    })
                 })
             }));
         },

@@ -1,0 +1,123 @@
+//! Tests as source text.
+//!
+//! `//- name.ext` starts a file; without one the text is `main.orf`. A line that ends in
+//! `//~ CODE` expects that diagnostic, and `//~ o-race by 7, 9` also names the lines that overtake
+//! it. `$0` is the cursor.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::ide::{Diagnostic, Race};
+use crate::{
+    Analysis, FileId, Language, Settings, SourceFile, TextEdit, TextSize, Unit, Workspace,
+};
+
+pub(crate) struct Fixture {
+    pub(crate) workspace: Workspace,
+    /// The first one is the file under test.
+    pub(crate) files: Vec<FileId>,
+    cursor: Option<(FileId, TextSize)>,
+}
+
+impl Fixture {
+    pub(crate) fn new(text: &str) -> Fixture {
+        let mut fixture =
+            Fixture { workspace: Workspace::default(), files: Vec::new(), cursor: None };
+        let mut parts = text.strip_prefix('\n').unwrap_or(text).split("//- ");
+        let unnamed =
+            parts.next().filter(|text| !text.trim().is_empty()).map(|text| ("main.orf", text));
+        for (name, text) in
+            unnamed.into_iter().chain(parts.filter_map(|part| part.split_once('\n')))
+        {
+            let file = fixture.set(name.trim(), &text.replace("$0", ""));
+            fixture.cursor =
+                text.find("$0").map(|at| (file, (at as u32).into())).or(fixture.cursor);
+            fixture.files.push(file);
+        }
+        fixture
+    }
+
+    pub(crate) fn with(mut self, change: impl FnOnce(&mut Settings)) -> Fixture {
+        let mut settings = self.analysis().settings().clone();
+        change(&mut settings);
+        self.workspace.set_settings(settings);
+        self
+    }
+
+    pub(crate) fn set(&mut self, name: &str, text: &str) -> FileId {
+        let path: PathBuf = Path::new("/").join(name);
+        let language = Language::of_path(&path).expect("a known extension");
+        self.workspace.set_file(Arc::new(SourceFile::new(path, language, text.to_owned())))
+    }
+
+    pub(crate) fn analysis(&self) -> &Analysis {
+        self.workspace.analysis()
+    }
+
+    pub(crate) fn cursor(&self) -> (FileId, TextSize) {
+        self.cursor.expect("a `$0` in the fixture")
+    }
+
+    pub(crate) fn unit(&self) -> Unit {
+        self.analysis().unit_of(self.files[0])
+    }
+
+    pub(crate) fn text(&self) -> &str {
+        self.analysis().files()[self.files[0]].text()
+    }
+
+    pub(crate) fn diagnostics(&self) -> Vec<Diagnostic> {
+        self.analysis().diagnostics(self.unit())
+    }
+
+    pub(crate) fn races(&self) -> Vec<Race> {
+        self.diagnostics().into_iter().flat_map(|diagnostic| diagnostic.races).collect()
+    }
+
+    pub(crate) fn apply(&mut self, edits: &[TextEdit]) {
+        for file in self.files.clone() {
+            let source = &self.analysis().files()[file];
+            let text = source.edited(edits.iter().filter(|edit| edit.span.file == file));
+            let name = source.path().to_string_lossy().into_owned();
+            self.set(&name, &text);
+        }
+    }
+
+    /// Asserts that the diagnostics are just those that the text marks.
+    #[track_caller]
+    pub(crate) fn check(&self) {
+        let files = self.analysis().files();
+        let mut expected = Vec::new();
+        for &file in &self.files {
+            for (line, text) in (1..).zip(files[file].text().lines()) {
+                expected.extend(
+                    text.split("//~").skip(1).map(|mark| (file, line, mark.trim().to_owned())),
+                );
+            }
+        }
+        let diagnostics = self.diagnostics();
+        let mark = |diagnostic: &Diagnostic| {
+            let mut lines: Vec<u32> =
+                diagnostic.races.iter().map(|r| files.line(r.overtaken_by)).collect();
+            lines.sort_unstable();
+            lines.dedup();
+            let lines: Vec<String> = lines.iter().map(u32::to_string).collect();
+            let (file, line) = (diagnostic.span.file, files.line(diagnostic.span));
+            let short = (file, line, diagnostic.code.name().to_owned());
+            match lines.is_empty() || expected.contains(&short) {
+                true => short,
+                false => (file, line, format!("{} by {}", short.2, lines.join(", "))),
+            }
+        };
+        let mut found: Vec<_> = diagnostics.iter().map(mark).collect();
+        found.sort();
+        expected.sort();
+        let messages: Vec<&str> = diagnostics.iter().map(|d| d.message.as_str()).collect();
+        assert_eq!(found, expected, "{messages:#?}");
+    }
+}
+
+#[track_caller]
+pub(crate) fn check(text: &str) {
+    Fixture::new(text).check();
+}

@@ -1,0 +1,53 @@
+//! From a warning's races to the search that decides them.
+
+use super::Race;
+use crate::explore::{self, Budget, Verdict};
+use crate::ir::Pair;
+use crate::{Analysis, Files, MemoryModel, Model, Unit};
+
+/// All that it takes to decide some races. It does not hold up edits.
+#[derive(Debug)]
+pub struct Confirmation {
+    files: Files,
+    machine: MemoryModel,
+    plan: Plan,
+}
+
+#[derive(Debug)]
+enum Plan {
+    Model { model: Model, pairs: Vec<Pair> },
+    Undecidable { races: usize, reason: &'static str },
+}
+
+impl Confirmation {
+    /// One verdict for each race, in order.
+    pub fn run(&self, budget: &Budget) -> Vec<Verdict> {
+        match &self.plan {
+            Plan::Model { model, pairs } => explore::confirm(model, self.machine, pairs, budget),
+            Plan::Undecidable { races, reason } => {
+                vec![Verdict::Unknown(reason.to_string()); *races]
+            }
+        }
+    }
+
+    /// The texts that the spans of the verdicts point into.
+    pub fn files(&self) -> &Files {
+        &self.files
+    }
+}
+
+impl Analysis {
+    /// Prepares to decide `races`, which come from `unit`'s present diagnostics.
+    pub fn confirmation(&self, unit: Unit, races: &[Race]) -> Confirmation {
+        let plan = match unit {
+            Unit::Model(file) => match self.model(file) {
+                Ok(model) => {
+                    Plan::Model { model, pairs: races.iter().map(|race| race.pairs[0]).collect() }
+                }
+                Err(_) => Plan::Undecidable { races: races.len(), reason: "the model has errors" },
+            },
+            Unit::C | Unit::Rust => todo!(),
+        };
+        Confirmation { files: self.files.clone(), machine: self.settings.model, plan }
+    }
+}
