@@ -1,3 +1,5 @@
 //! The C, C++ and Rust front ends. Each language's reader turns a file into the one [`syntax`].
 
+mod asm;
+pub(crate) mod c;
 pub(crate) mod syntax;
