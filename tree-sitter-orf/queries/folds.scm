@@ -1,0 +1,3 @@
+[(block) (member_list) (block_comment)] @fold
+
+(import_declaration)+ @fold
