@@ -29,9 +29,38 @@ pub(crate) struct Project {
 pub(crate) trait Db: salsa::Database {}
 
 #[salsa::db]
-#[derive(Clone, Default)]
+#[derive(Clone)]
+#[cfg_attr(not(test), derive(Default))]
 pub(crate) struct Database {
     storage: salsa::Storage<Self>,
+    #[cfg(test)]
+    executed: Arc<std::sync::Mutex<Vec<salsa::DatabaseKeyIndex>>>,
+}
+
+#[cfg(test)]
+impl Default for Database {
+    fn default() -> Database {
+        let executed = Arc::<std::sync::Mutex<Vec<_>>>::default();
+        let log = executed.clone();
+        let storage = salsa::Storage::new(Some(Box::new(move |event| {
+            if let salsa::EventKind::WillExecute { database_key } = event.kind {
+                log.lock().unwrap().push(database_key);
+            }
+        })));
+        Database { storage, executed }
+    }
+}
+
+#[cfg(test)]
+impl Database {
+    /// The name of each query that has run since the last call, once for each run.
+    pub(crate) fn take_executed(&self) -> Vec<String> {
+        let keys = std::mem::take(&mut *self.executed.lock().unwrap());
+        let name = |key: &salsa::DatabaseKeyIndex| {
+            salsa::Database::ingredient_debug_name(self, key.ingredient_index()).into_owned()
+        };
+        keys.iter().map(name).collect()
+    }
 }
 
 #[salsa::db]

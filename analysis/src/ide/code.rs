@@ -42,6 +42,7 @@ codes! {
     Recursion = "recursion",
     MissingImport = "missing-import",
     ImportCycle = "import-cycle",
+    SpecMismatch = "spec-mismatch",
     Misuse = "misuse",
     Limit = "limit",
 }

@@ -1,12 +1,27 @@
-//! The `.orf` front end.
+//! The `.orf` front end: `syntax` parses each item, `names` says what names mean, `lower` makes
+//! each body's IR, and `link` joins the bodies into a program.
+
+pub(crate) mod builtin;
+mod constant;
+mod graph;
+pub(crate) mod imports;
+mod limits;
+mod linker;
+mod lower;
+pub(crate) mod names;
+mod problem;
+pub(crate) mod syntax;
+#[cfg(test)]
+pub(crate) mod tests;
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::Error;
+pub(crate) use self::linker::link;
+pub(crate) use self::syntax::Definition;
 use crate::db::{Db, File};
-use crate::ir::{Body, Program};
-use crate::text::{FileId, Span};
+use crate::ir::Body;
+use crate::text::{FileId, Language, Span};
 use crate::workspace::Analysis;
 
 /// The built-in library, by import path.
@@ -22,40 +37,24 @@ pub(crate) const STD: &[(&str, &str)] = &[
     ("std/treiber_stack.orf", include_str!("../../../std/treiber_stack.orf")),
 ];
 
-/// A function, operation or thread, by an identity that outlasts edits.
-#[salsa::interned(debug)]
-pub(crate) struct Definition<'db> {
-    #[returns(copy)]
-    file: File,
-}
-
-/// A file and all that it imports, as one program. Code with errors is left out, and the rest stays.
-#[derive(Debug, PartialEq, Eq, salsa::SalsaValue)]
-pub(crate) struct Linked<'db> {
-    pub(crate) program: Arc<Program>,
-    /// One for each of `program.functions`.
-    pub(crate) definitions: Vec<Definition<'db>>,
-    /// The root first.
-    pub(crate) files: Vec<FileId>,
-    pub(crate) errors: Vec<Error>,
-}
-
-pub(crate) fn link<'db>(_db: &'db dyn Db, _root: File) -> &'db Linked<'db> {
-    todo!()
-}
-
-pub(crate) fn body<'db>(_db: &'db dyn Db, _definition: Definition<'db>) -> &'db Arc<Body> {
-    todo!()
+/// The IR of a function, operation or thread.
+pub(crate) fn body<'db>(db: &'db dyn Db, definition: Definition<'db>) -> &'db Arc<Body> {
+    &lower::lower(db, definition).body
 }
 
 /// The comments of a file that contain `orf:`.
-pub(crate) fn directive_comments(_db: &dyn Db, _file: File) -> Vec<Span> {
-    todo!()
+pub(crate) fn directive_comments(db: &dyn Db, file: File) -> Vec<Span> {
+    let ranges = syntax::outline(db, file).directives.iter();
+    ranges.map(|&range| Span { file: file.id(db), range }).collect()
 }
 
 impl Analysis {
     /// The paths that `file` imports directly, whether or not the workspace has them, `std/` aside.
-    pub fn imports(&self, _file: FileId) -> Vec<PathBuf> {
-        todo!()
+    pub fn imports(&self, file: FileId) -> Vec<PathBuf> {
+        if self.files[file].language() != Language::Orf || self.files[file].is_built_in() {
+            return Vec::new();
+        }
+        let imports = imports::imports(&self.db, self.input(file)).iter();
+        imports.filter(|import| !import.is_built_in).map(|import| import.path.clone()).collect()
     }
 }
