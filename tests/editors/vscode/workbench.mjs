@@ -1,0 +1,128 @@
+// What a user does in VS Code's window. Every step waits on a condition, so a slow machine only makes it slower.
+import { mkdirSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { setTimeout as pause } from "node:timers/promises";
+
+/** How long anything may take before the test fails, in milliseconds. */
+export const PATIENCE = Number(process.env.ORF_PATIENCE ?? 180) * 1000;
+/** How long to wait for the effect of a gesture that the window may have dropped, before making it again. */
+const RETRY = { timeout: 4000 };
+
+/** Runs `attempt` until it stops throwing. */
+export async function eventually(attempt) {
+  const deadline = Date.now() + PATIENCE;
+  for (;;) {
+    try {
+      return await attempt();
+    } catch (error) {
+      if (Date.now() > deadline) throw error;
+      await pause(150);
+    }
+  }
+}
+
+export class Workbench {
+  constructor(page, folder) {
+    this.page = page;
+    this.folder = folder;
+    this.editor = page.locator(".editor-group-container .editor-instance .monaco-editor").first();
+    this.warnings = this.editor.locator(".squiggly-warning");
+    this.status = page.locator('[id="orf.orf.orf.status"]');
+    this.panel = page.frameLocator("iframe.webview").frameLocator("#active-frame");
+    this.selectedStep = this.panel.locator('tbody tr[aria-selected="true"]');
+  }
+
+  /** Writes a file of the folder, behind the editor's back. */
+  write(name, text) {
+    writeFileSync(join(this.folder, name), text);
+  }
+
+  async openFile(name) {
+    await eventually(async () => {
+      await this.page.getByRole("treeitem", { name }).first().dblclick();
+      await this.showing(name).waitFor(RETRY);
+    });
+  }
+
+  showing(name) {
+    return this.page.locator(`.editor-instance .monaco-editor[data-uri$="${name}"] .view-line`).first();
+  }
+
+  line(text) {
+    return this.editor.locator(".view-line", { hasText: text }).first();
+  }
+
+  /** Clicks just inside a word of a line. */
+  async putCursor(lineText, word) {
+    await this.line(lineText)
+      .getByText(word)
+      .first()
+      .click({ position: { x: 10, y: 8 } });
+  }
+
+  /** The trimmed text of the lines that carry a decoration. */
+  async linesUnder(selector) {
+    return this.editor.evaluate((editor, selector) => {
+      const tops = [...editor.querySelectorAll(`.view-overlays ${selector}`)].map(
+        (mark) => mark.parentElement.style.top,
+      );
+      const lines = [...editor.querySelectorAll(".view-line")].filter((line) => tops.includes(line.style.top));
+      return lines.map((line) => line.textContent.replaceAll("\u00a0", " ").trim());
+    }, selector);
+  }
+
+  async run(command) {
+    await eventually(async () => {
+      await this.page.keyboard.press("F1");
+      await this.page.locator(".quick-input-box input").fill(`>${command}`, RETRY);
+      await this.page.locator(".quick-input-list .label-name").getByText(command, { exact: true }).first().click(RETRY);
+    });
+  }
+
+  async pick(label) {
+    await this.page.locator(".quick-input-list .label-name").getByText(label, { exact: true }).first().click();
+  }
+
+  async hover(lineText, word, expected) {
+    const hover = this.page.locator(".monaco-hover:visible", { hasText: expected });
+    await eventually(async () => {
+      await this.page.mouse.move(0, 0);
+      await this.line(lineText).getByText(word).first().hover(RETRY);
+      await hover.waitFor(RETRY);
+    });
+    return hover.innerText();
+  }
+
+  /** Chooses from the light bulb at the cursor. */
+  async codeAction(title) {
+    const item = this.page.locator(".action-widget .monaco-list-row", { hasText: title }).first();
+    await eventually(async () => {
+      await this.page.keyboard.press("Escape");
+      await this.page.keyboard.press("Control+.");
+      await item.waitFor(RETRY);
+    });
+    // The menu ignores the pointer until it has moved.
+    await item.hover({ force: true });
+    await item.click();
+  }
+
+  notification(text) {
+    return this.page.locator(".notification-list-item", { hasText: text }).first();
+  }
+
+  /** Runs `steps`, keeps a picture of the window if they fail, and closes it. */
+  async use(steps) {
+    try {
+      await steps(this);
+    } catch (error) {
+      const path = join(tmpdir(), "orf-vscode-failures", `${Date.now()}.png`);
+      mkdirSync(join(path, ".."), { recursive: true });
+      await this.page.screenshot({ path });
+      console.error(`The window at the failure: ${path}`);
+      throw error;
+    } finally {
+      await this.page.close();
+    }
+  }
+}
