@@ -1,6 +1,8 @@
 //! The fix for races: barriers at the fewest places, written in each file's own way.
 
 mod insertion;
+#[cfg(test)]
+mod tests;
 
 use std::collections::BTreeMap;
 

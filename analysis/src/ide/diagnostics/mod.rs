@@ -5,6 +5,8 @@ mod interference;
 mod o_race;
 mod redundant_barrier;
 mod relies_on_fifo;
+#[cfg(test)]
+mod tests;
 
 use super::queries::model_check;
 use super::{Diagnostic, Fix, Related, Severity};

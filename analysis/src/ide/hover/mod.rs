@@ -1,5 +1,8 @@
 //! Hover: whether an operation synchronizes and why, and which writes are still buffered there.
 
+#[cfg(test)]
+mod tests;
+
 use std::fmt::Write;
 
 use super::facts::function_facts;
