@@ -3,6 +3,7 @@
 mod barriers;
 mod code;
 mod confirmation;
+mod editing;
 mod diagnostic;
 mod diagnostics;
 mod facts;
@@ -15,6 +16,7 @@ pub use barriers::BarrierFix;
 pub use code::Code;
 pub use confirmation::Confirmation;
 pub use diagnostic::*;
+pub use editing::*;
 pub use facts::{FunctionFacts, Reason};
 pub use hover::Hover;
 pub use inlay_hints::InlayHint;

@@ -43,6 +43,20 @@ impl Builtin {
         }
     }
 
+    pub(crate) fn documentation(self) -> &'static str {
+        match self {
+            Builtin::Barrier => "Waits until the thread's buffer is empty.",
+            Builtin::Cas => {
+                "Stores `new` if the cell holds `old`, in one locked step, and tells whether it did. It is a barrier even when it fails."
+            }
+            Builtin::Swap => "Stores the value in one locked step, and gives the old one.",
+            Builtin::FetchAdd => "Adds the value in one locked step, and gives the old one.",
+            Builtin::Assert => "If the condition is false, the execution fails here and ends.",
+            Builtin::Assume => "If the condition is false, the execution is dropped.",
+            Builtin::Choose => "Any value from `low` up to `high`, which is excluded.",
+        }
+    }
+
     pub(crate) fn parameters(self) -> &'static [&'static str] {
         match self {
             Builtin::Barrier => &[],

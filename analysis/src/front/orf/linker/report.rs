@@ -1,13 +1,12 @@
 //! Turns problems, which know only their item, into errors with places and suggestions.
 
-use rustc_hash::FxHashMap;
 use text_size::TextSize;
 
 use crate::db::{Db, File};
 use crate::front::Error;
 use crate::front::orf::names::scope;
 use crate::front::orf::problem::{Problem, closest};
-use crate::front::orf::syntax::{Definition, ItemKind, Placed, outline};
+use crate::front::orf::syntax::{Definition, ItemKind, outline, place};
 use crate::ide::Code;
 use crate::text::{FileId, Span};
 
@@ -16,15 +15,13 @@ const SEARCHES: u32 = 30;
 
 pub(super) struct Reporter<'db> {
     db: &'db dyn Db,
-    /// Filled a file at a time, and only if it has errors.
-    places: FxHashMap<Definition<'db>, &'db Placed<'db>>,
     searches: u32,
     errors: Vec<Error>,
 }
 
 impl<'db> Reporter<'db> {
     pub(super) fn new(db: &'db dyn Db) -> Reporter<'db> {
-        Reporter { db, places: FxHashMap::default(), searches: 0, errors: Vec::new() }
+        Reporter { db, searches: 0, errors: Vec::new() }
     }
 
     /// Reports what is wrong between the items of `file`, and in its declarations.
@@ -70,9 +67,9 @@ impl<'db> Reporter<'db> {
             Code::SpecMismatch => "the operation",
             _ => "the first one",
         };
-        let mut error = error(problem, file.id(db), self.place(definition).range.start());
+        let mut error = error(problem, file.id(db), place(db, definition).range.start());
         error.related.extend(other.map(|other| {
-            let span = Span { file: other.file(db).id(db), range: self.place(other).name_range };
+            let span = Span { file: other.file(db).id(db), range: place(db, other).name_range };
             (span, note.to_owned())
         }));
         self.errors.push(error);
@@ -82,14 +79,6 @@ impl<'db> Reporter<'db> {
         self.errors.sort_by_key(|error| error.span.order());
         self.errors.dedup();
         self.errors
-    }
-
-    fn place(&mut self, definition: Definition<'db>) -> &'db Placed<'db> {
-        if !self.places.contains_key(&definition) {
-            let items = &outline(self.db, definition.file(self.db)).items;
-            self.places.extend(items.iter().map(|item| (item.definition, item)));
-        }
-        self.places[&definition]
     }
 }
 

@@ -3,7 +3,6 @@
 mod call;
 mod emit;
 mod expression;
-mod locals;
 mod statement;
 
 use std::sync::Arc;
@@ -12,9 +11,8 @@ use rustc_hash::FxHashMap;
 use text_size::{TextRange, TextSize};
 
 use self::emit::{Emitter, Label};
-use self::locals::Locals;
 use super::builtin::Builtin;
-use super::names::{Namespace, Symbol, not_found, qualified_name, resolve};
+use super::names::{Locals, Namespace, Symbol, not_found, qualified_name, resolve};
 use super::problem::{Problem, closest};
 use super::syntax::{Definition, ItemKind, Kind, Node, syntax};
 use crate::db::Db;
@@ -90,7 +88,7 @@ struct Lowerer<'db> {
     db: &'db dyn Db,
     definition: Definition<'db>,
     code: Emitter,
-    locals: Locals<'db>,
+    locals: Locals<'db, Local>,
     variables: Slots<'db>,
     callees: Slots<'db>,
     loops: Vec<Loop>,

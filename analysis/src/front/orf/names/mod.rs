@@ -1,6 +1,8 @@
 //! What each name of a file means. Nothing here knows a place in the file.
 
 mod declare;
+mod locals;
+pub(crate) mod mentions;
 mod objects;
 mod signature;
 
@@ -15,6 +17,7 @@ use crate::db::{Db, File};
 use crate::ide::Code;
 
 pub(crate) use declare::scope;
+pub(super) use locals::Locals;
 
 /// The syntax tells these apart, so a field and an operation may share a name.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

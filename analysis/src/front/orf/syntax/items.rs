@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
 use text_size::{TextRange, TextSize};
 
 use super::nest::nest;
@@ -85,4 +86,14 @@ pub(crate) fn outline<'db>(db: &'db dyn Db, file: File) -> Outline<'db> {
 #[salsa::tracked]
 pub(crate) fn definitions<'db>(db: &'db dyn Db, file: File) -> Vec<Definition<'db>> {
     outline(db, file).items.iter().map(|item| item.definition).collect()
+}
+
+pub(crate) fn place<'db>(db: &'db dyn Db, definition: Definition<'db>) -> &'db Placed<'db> {
+    let file = definition.file(db);
+    &outline(db, file).items[positions(db, file)[&definition]]
+}
+
+#[salsa::tracked]
+fn positions<'db>(db: &'db dyn Db, file: File) -> FxHashMap<Definition<'db>, usize> {
+    definitions(db, file).iter().copied().zip(0..).collect()
 }

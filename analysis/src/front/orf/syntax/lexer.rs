@@ -2,6 +2,12 @@
 
 use text_size::{TextRange, TextSize};
 
+/// The keywords that are never names.
+pub(crate) const RESERVED: [&str; 13] = [
+    "break", "continue", "else", "false", "fn", "for", "if", "let", "loop", "null", "return",
+    "true", "while",
+];
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum TokenKind {
     /// A name or a keyword.

@@ -9,8 +9,8 @@ mod parse;
 mod split;
 mod tree;
 
-pub(crate) use items::{Definition, Placed, definitions, outline};
-pub(crate) use lexer::{Lexer, Token, TokenKind};
+pub(crate) use items::{Definition, Placed, definitions, outline, place};
+pub(crate) use lexer::{Lexer, RESERVED, Token, TokenKind};
 pub(crate) use parse::{header, syntax};
 pub(crate) use split::ItemKind;
 pub(crate) use tree::{Kind, Node};

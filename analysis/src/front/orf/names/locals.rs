@@ -2,30 +2,33 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::ir::Local;
-
-#[derive(Default)]
-pub(super) struct Locals<'a> {
-    current: FxHashMap<&'a str, Local>,
+pub(crate) struct Locals<'a, T> {
+    current: FxHashMap<&'a str, T>,
     /// Each binding in force, with the one that it shadows.
-    bindings: Vec<(&'a str, Local, Option<Local>)>,
+    bindings: Vec<(&'a str, T, Option<T>)>,
 }
 
-impl<'a> Locals<'a> {
-    pub(super) fn get(&self, name: &str) -> Option<Local> {
+impl<T> Default for Locals<'_, T> {
+    fn default() -> Self {
+        Locals { current: FxHashMap::default(), bindings: Vec::new() }
+    }
+}
+
+impl<'a, T: Copy + PartialEq> Locals<'a, T> {
+    pub(crate) fn get(&self, name: &str) -> Option<T> {
         self.current.get(name).copied()
     }
 
-    pub(super) fn bind(&mut self, name: &'a str, local: Local) {
+    pub(crate) fn bind(&mut self, name: &'a str, local: T) {
         self.bindings.push((name, local, self.current.insert(name, local)));
     }
 
     /// Pass the result to [`Locals::leave`] at the block's end.
-    pub(super) fn enter(&self) -> usize {
+    pub(crate) fn enter(&self) -> usize {
         self.bindings.len()
     }
 
-    pub(super) fn leave(&mut self, entered: usize) {
+    pub(crate) fn leave(&mut self, entered: usize) {
         for (name, _, shadowed) in self.bindings.drain(entered..).rev() {
             match shadowed {
                 Some(local) => self.current.insert(name, local),
@@ -35,7 +38,7 @@ impl<'a> Locals<'a> {
     }
 
     /// The oldest first.
-    pub(super) fn visible(&self) -> impl DoubleEndedIterator<Item = (&'a str, Local)> {
+    pub(crate) fn visible(&self) -> impl DoubleEndedIterator<Item = (&'a str, T)> {
         let bindings = self.bindings.iter().map(|&(name, local, _)| (name, local));
         bindings.filter(|&(name, local)| self.get(name) == Some(local))
     }
