@@ -3,6 +3,7 @@
 mod cli;
 mod config;
 mod files;
+mod lsp;
 mod render;
 mod search;
 

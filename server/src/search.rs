@@ -1,6 +1,6 @@
 //! An exploration together with the one on SC that tells which of its outcomes are surprising.
 
-use orf_analysis::explore::{Budget, Exploration, Quantifier, explore};
+use orf_analysis::explore::{Budget, Exploration, Quantifier, Verdict, explore};
 use orf_analysis::{MemoryModel, Model};
 
 /// Past this many states, a lone outcome is not worth a second search.
@@ -36,5 +36,14 @@ impl Explored {
         self.on_sc
             .as_ref()
             .is_some_and(|sc| sc.limit.is_none() && sc.outcomes.binary_search(outcome).is_err())
+    }
+}
+
+/// Of several verdicts on one warning, the gravest stands.
+pub(crate) fn gravity(verdict: &Verdict) -> u8 {
+    match verdict {
+        Verdict::Refuted => 0,
+        Verdict::Unknown(_) => 1,
+        Verdict::Confirmed { .. } => 2,
     }
 }

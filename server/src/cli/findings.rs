@@ -8,6 +8,7 @@ use orf_analysis::ide::{Code, Diagnostic, Race, Severity};
 use orf_analysis::{Files, Unit};
 
 use super::inputs::Project;
+use crate::search::gravity;
 
 pub(super) struct Finding {
     pub(super) diagnostic: Diagnostic,
@@ -98,13 +99,5 @@ impl Finding {
                 self.diagnostic.related.push(related);
             }
         }
-    }
-}
-
-fn gravity(verdict: &Verdict) -> u8 {
-    match verdict {
-        Verdict::Refuted => 0,
-        Verdict::Unknown(_) => 1,
-        Verdict::Confirmed { .. } => 2,
     }
 }

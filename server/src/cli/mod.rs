@@ -41,6 +41,15 @@ enum Command {
     Explore(explore::Args),
     /// Decide whether a model's objects are correct, alone and together
     Verify(verify::Args),
+    /// Run the language server on standard input and output
+    Lsp {
+        /// Accepted because some editors pass it
+        #[arg(long)]
+        stdio: bool,
+        /// Accepted because some editors pass it
+        #[arg(long = "clientProcessId", hide = true)]
+        client_process_id: Option<u32>,
+    },
     /// Print a diagnostic's page
     Explain(explain::Args),
     /// Print a completion script for a shell
@@ -84,6 +93,7 @@ pub(crate) fn run() -> ExitCode {
         Command::Facts(args) => facts::run(&args),
         Command::Explore(args) => explore::run(&args),
         Command::Verify(args) => verify::run(&args),
+        Command::Lsp { .. } => return crate::lsp::run(),
         Command::Explain(args) => explain::run(&args),
         Command::Completions { shell } => completions(shell),
     };
