@@ -33,3 +33,37 @@ impl Analysis {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::fixture::Fixture;
+
+    /// How many bodies are lowered, and how many flows computed, when `leaf`'s body becomes `edited`.
+    fn reruns(edited: &str) -> (usize, usize) {
+        let text = |body| {
+            format!(
+                "shared x; shared y;\nfn leaf() {{ {body} }}\nfn middle() {{ leaf(); barrier(); }}\n\
+                 fn top() {{ middle(); }}\nfn apart() {{ y = 1; }}\nthread t {{ top(); apart(); }}"
+            )
+        };
+        let mut fixture = Fixture::new(&text("x = 1;"));
+        fixture.diagnostics();
+        fixture.analysis().db.take_executed();
+        fixture.set("main.orf", &text(edited));
+        fixture.diagnostics();
+        let executed = fixture.analysis().db.take_executed();
+        let count = |query: &str| executed.iter().filter(|name| *name == query).count();
+        (count("lower"), count("function_flow"))
+    }
+
+    #[test]
+    fn an_edit_that_keeps_the_facts_reruns_that_body_alone() {
+        assert_eq!(reruns("\n let a = 2;\n y = a; x = a;"), (1, 1));
+    }
+
+    #[test]
+    fn changed_facts_rerun_callers_only_as_far_as_they_show() {
+        assert_eq!(reruns("x = 1; barrier();"), (1, 2));
+        assert_eq!(reruns("let a = x;"), (1, 4));
+    }
+}

@@ -8,16 +8,9 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cells::{CellId, Cells};
-use super::check::Check;
-use super::timeline::{Timelines, Touch};
+use super::runners::{Position, Runners};
+use super::timeline::Touch;
 use crate::ir::{FunctionId, Site};
-
-/// Code that threads run from start to end.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Runner {
-    pub(crate) function: FunctionId,
-    pub(crate) copies: u32,
-}
 
 /// The two ends of a chain.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -39,42 +32,28 @@ pub(crate) struct Link {
 
 /// A cell, and whether the access to it writes.
 type Access = (CellId, bool);
-/// A runner, and an index in its timeline.
-type Position = (u32, u32);
-/// The earliest position that chains reach in each runner, sorted. The later ones follow.
+/// The earliest position that chains reach in each runner, sorted. Later ones of its class follow.
 type Reach = Rc<[Position]>;
 
 pub(crate) struct Chains<'a> {
     cells: &'a Cells,
-    pub(crate) runners: Vec<Runner>,
-    timelines: Vec<Vec<Touch>>,
-    /// For each cell, its touches in runner order.
-    touches: Vec<Vec<Position>>,
+    runners: &'a Runners,
     reaches: FxHashMap<(Option<u32>, Access), Reach>,
+    /// For each access, the last search that followed it and from which runner (`None`: from all).
+    followed: Vec<(usize, Option<u32>)>,
+}
+
+/// All the threads but the one that delays its write.
+#[derive(Clone, Copy)]
+struct Others<'a> {
+    runners: &'a Runners,
+    delaying: Option<u32>,
 }
 
 impl<'a> Chains<'a> {
-    pub(crate) fn new(check: &Check, cells: &'a Cells) -> Chains<'a> {
-        let runners = runners(check);
-        let mut builder = Timelines::new(check, cells);
-        let timelines: Vec<_> = runners.iter().map(|runner| builder.of(runner.function)).collect();
-        let mut touches = vec![Vec::new(); cells.count()];
-        for (runner, timeline) in timelines.iter().enumerate() {
-            for (index, touch) in timeline.iter().enumerate() {
-                touches[touch.cell.index()].push((runner as u32, index as u32));
-            }
-        }
-        Chains { cells, runners, timelines, touches, reaches: FxHashMap::default() }
-    }
-
-    /// For each cell, whether two threads can touch it with a write among their accesses.
-    pub(crate) fn contended_cells(&self) -> Vec<bool> {
-        let is_contended = |touches: &Vec<Position>| {
-            touches.iter().any(|&at| self.touch(at).writes)
-                && (touches[0].0 != touches[touches.len() - 1].0
-                    || self.meets_own_copy(None, touches[0].0, self.touch(touches[0]).cell))
-        };
-        self.touches.iter().map(is_contended).collect()
+    pub(crate) fn new(cells: &'a Cells, runners: &'a Runners) -> Chains<'a> {
+        let followed = vec![(usize::MAX, None); 2 * cells.count()];
+        Chains { cells, runners, reaches: FxHashMap::default(), followed }
     }
 
     /// A chain from `overtaking` to `buffered` that leaves out one thread of the runner `delaying`.
@@ -84,88 +63,75 @@ impl<'a> Chains<'a> {
         overtaking: Access,
         buffered: CellId,
     ) -> Option<Chain> {
+        let runners = self.runners;
+        if runners.class(overtaking.0)? != runners.class(buffered)? {
+            return None;
+        }
         // With copies to spare, leaving one out changes nothing, and searches can be shared.
-        let spare = |runner: &u32| self.runners[*runner as usize].copies > 2;
-        let delaying = delaying.filter(|runner| !spare(runner));
-        let reach = self.reach(delaying, overtaking);
-        let ends = self.touches[buffered.index()].iter().copied();
-        let mut ends =
-            ends.filter(|&at| covers(&reach, at) && self.is_other(delaying, at)).peekable();
-        let first_end = *ends.peek()?;
-        let is_start =
-            |at: &Position| self.conflicts(overtaking, *at) && self.is_other(delaying, *at);
-        let starts = &self.touches[overtaking.0.index()];
-        let direct = ends.find_map(|end| {
-            let own = &starts[starts.partition_point(|at| at.0 < end.0)..];
-            let own = own.iter().copied().take_while(|at| at.0 == end.0);
-            Some((own.filter(is_start).find(|&at| self.touch(at).onward <= end.1)?, end))
-        });
-        let (start, end) =
-            direct.or_else(|| Some((starts.iter().copied().find(is_start)?, first_end)))?;
+        let delaying = delaying.filter(|&runner| runners.all[runner as usize].copies <= 2);
+        let others = Others { runners, delaying };
+        let direct = others.direct_chain(overtaking, buffered);
+        let (start, end) = direct.or_else(|| {
+            let start = others.meeting(overtaking).next()?;
+            let reach = self.reach(others, overtaking);
+            Some((start, others.meeting((buffered, true)).find(|&end| covers(&reach, end))?))
+        })?;
         let link = |at: Position, site| Link {
-            runner: self.runners[at.0 as usize].function,
+            runner: runners.all[at.0 as usize].function,
             site,
-            writes: self.touch(at).writes,
+            writes: runners.touch(at).writes,
         };
         Some(Chain {
-            start: link(start, self.touch(start).first),
-            end: link(end, self.touch(end).last),
+            start: link(start, runners.touch(start).first),
+            end: link(end, runners.touch(end).last),
             is_direct: direct.is_some(),
         })
     }
 
-    fn reach(&mut self, delaying: Option<u32>, from: Access) -> Reach {
-        if let Some(known) = self.reaches.get(&(delaying, from)) {
+    fn reach(&mut self, others: Others, from: Access) -> Reach {
+        if let Some(known) = self.reaches.get(&(others.delaying, from)) {
             return known.clone();
         }
-        let reach = self.search(delaying, from);
-        self.reaches.insert((delaying, from), reach.clone());
+        let reach = self.search(others, from);
+        self.reaches.insert((others.delaying, from), reach.clone());
         reach
     }
 
-    fn search(&self, delaying: Option<u32>, from: Access) -> Reach {
-        let entries = |access: Access| {
-            let touches = self.touches[access.0.index()].iter().copied();
-            let others = touches
-                .filter(move |&at| self.conflicts(access, at) && self.is_other(delaying, at));
-            others.map(|at| (at.0, self.touch(at).onward))
-        };
-        let mut work: Vec<Position> = entries(from).collect();
+    fn search(&mut self, others: Others, from: Access) -> Reach {
+        let (search, class) = (self.reaches.len(), self.runners.class(from.0));
+        let mut work: Vec<Position> = others.entries(from).collect();
         let mut reached: FxHashMap<u32, u32> = FxHashMap::default();
+        // Earlier results that this one includes.
         let mut closed: Vec<&Reach> = Vec::new();
-        // The runner that an access was followed from, or `None` once it has been followed from all.
-        let mut followed: FxHashMap<Access, Option<u32>> = FxHashMap::from_iter([(from, None)]);
-        let mut next = 0;
-        while let Some(&(runner, start)) = work.get(next) {
-            next += 1;
-            let timeline = &self.timelines[runner as usize];
+        while let Some((runner, start)) = work.pop() {
+            let timeline = &self.runners.all[runner as usize].timeline;
             let earliest = reached.entry(runner).or_insert(timeline.len() as u32);
-            let unseen = start..std::mem::replace(earliest, start.min(*earliest));
-            for index in unseen {
-                if closed.last().is_some_and(|known| covers(known, (runner, index))) {
+            for index in start..std::mem::replace(earliest, start.min(*earliest)) {
+                let Touch { cell, writes, .. } = timeline[index as usize];
+                if self.runners.class(cell) != class
+                    || closed.last().is_some_and(|known| covers(known, (runner, index)))
+                {
                     break;
                 }
-                let Touch { cell, writes, .. } = timeline[index as usize];
-                let origin = Some(runner).filter(|_| !self.meets_own_copy(delaying, runner, cell));
-                match followed.insert((cell, writes), origin) {
-                    Some(earlier) if earlier.is_none() || earlier == origin => {
-                        followed.insert((cell, writes), earlier);
-                        continue;
-                    }
-                    Some(_) => drop(followed.insert((cell, writes), None)),
-                    None => {}
-                }
-                // An earlier search from this access serves, unless it went back in this thread.
-                let known = self.reaches.get(&(delaying, (cell, writes))).filter(|_| {
-                    origin.is_none()
-                        || entries((cell, writes)).all(|at| at.0 != runner || at.1 >= start)
-                });
-                match known {
-                    Some(known) if entries(from).all(|at| covers(known, at)) => {
+                // A chain crosses to another thread, which is the same runner only if it has copies.
+                let has_twin = others.copies(runner) > 1 && !self.cells.cell(cell).is_per_copy;
+                let origin = Some(runner).filter(|_| !has_twin);
+                let followed = &mut self.followed[2 * cell.index() + usize::from(writes)];
+                *followed = match *followed {
+                    (earlier, _) if earlier != search => (search, origin),
+                    (_, earlier) if earlier.is_none() || earlier == origin => continue,
+                    _ => (search, None),
+                };
+                let entries = || others.entries((cell, writes));
+                let stays_ahead =
+                    || has_twin || entries().all(|at| at.0 != runner || at.1 >= start);
+                match self.reaches.get(&(others.delaying, (cell, writes))).filter(|_| stays_ahead())
+                {
+                    Some(known) if others.entries(from).all(|at| covers(known, at)) => {
                         return known.clone();
                     }
                     Some(known) => closed.push(known),
-                    None => work.extend(entries((cell, writes)).filter(|at| Some(at.0) != origin)),
+                    None => work.extend(entries().filter(|at| Some(at.0) != origin)),
                 }
             }
         }
@@ -177,43 +143,48 @@ impl<'a> Chains<'a> {
         all.dedup_by_key(|at| at.0);
         all.into()
     }
+}
 
-    fn touch(&self, (runner, index): Position) -> &Touch {
-        &self.timelines[runner as usize][index as usize]
+impl Others<'_> {
+    fn copies(self, runner: u32) -> u32 {
+        self.runners.all[runner as usize].copies - u32::from(self.delaying == Some(runner))
     }
 
-    fn conflicts(&self, (_, writes): Access, at: Position) -> bool {
-        writes || self.touch(at).writes
+    /// The touches that conflict with `access`.
+    fn meeting(self, (cell, writes): Access) -> impl Iterator<Item = Position> {
+        let touches = self.runners.touches(cell).iter().copied();
+        touches
+            .filter(move |&at| (writes || self.runners.touch(at).writes) && self.copies(at.0) > 0)
     }
 
-    fn other_copies(&self, delaying: Option<u32>, runner: u32) -> u32 {
-        self.runners[runner as usize].copies - u32::from(delaying == Some(runner))
+    /// Where chains go on after they meet `access`.
+    fn entries(self, access: Access) -> impl Iterator<Item = Position> {
+        self.meeting(access).map(move |at| (at.0, self.runners.touch(at).onward))
     }
 
-    /// Whether a thread other than the delaying one can make this touch.
-    fn is_other(&self, delaying: Option<u32>, at: Position) -> bool {
-        self.other_copies(delaying, at.0) > 0
+    /// One thread that meets `overtaking` and then `buffered`, by a read if it can.
+    fn direct_chain(
+        self,
+        (cell, writes): Access,
+        buffered: CellId,
+    ) -> Option<(Position, Position)> {
+        let touch = |at| self.runners.touch(at);
+        let (starts, ends) = (self.runners.touches(cell), self.runners.touches(buffered));
+        let fewer = if starts.len() < ends.len() { starts } else { ends };
+        fewer.iter().filter(|at| self.copies(at.0) > 0).find_map(|&(runner, _)| {
+            let starts = of_runner(starts, runner).filter(|&at| writes || touch(at).writes);
+            let start = starts.min_by_key(|&at| touch(at).onward)?;
+            let ends = of_runner(ends, runner).filter(|end| touch(start).onward <= end.1);
+            Some((start, ends.min_by_key(|&at| touch(at).writes)?))
+        })
     }
+}
 
-    fn meets_own_copy(&self, delaying: Option<u32>, runner: u32, cell: CellId) -> bool {
-        self.other_copies(delaying, runner) > 1 && !self.cells.cell(cell).is_per_copy
-    }
+fn of_runner(touches: &[Position], runner: u32) -> impl Iterator<Item = Position> {
+    let own = &touches[touches.partition_point(|at| at.0 < runner)..];
+    own.iter().copied().take_while(move |at| at.0 == runner)
 }
 
 fn covers(reach: &[Position], (runner, index): Position) -> bool {
     reach.binary_search_by_key(&runner, |at| at.0).is_ok_and(|found| reach[found].1 <= index)
-}
-
-/// The threads; or, in a library, any number of copies of each function that nothing calls.
-fn runners(check: &Check) -> Vec<Runner> {
-    let program = &check.program;
-    if program.threads.is_empty() {
-        let is_root = |&id: &FunctionId| check.is_client(id) && check.callers(id).is_empty();
-        let roots = program.function_ids().filter(is_root);
-        return roots.map(|function| Runner { function, copies: u32::MAX }).collect();
-    }
-    let threads = program.threads.iter();
-    let runners = threads
-        .map(|thread| Runner { function: thread.function, copies: thread.copies.unwrap_or(1) });
-    runners.filter(|runner| runner.copies > 0).collect()
 }

@@ -10,6 +10,7 @@ pub(crate) mod model;
 mod pending;
 mod placement;
 mod reasons;
+mod runners;
 mod timeline;
 
 pub(crate) use cells::CellId;

@@ -32,8 +32,7 @@ impl Check {
         let mut writes = Operations::new(self, Point::leaves_write, keep_write);
         let mut overtakers = Operations::new(self, is_early, keep_overtaker);
         for function in functions {
-            // Latest first: chain searches from late in a thread then serve those from earlier.
-            let leaving = self.events(function).rev();
+            let leaving = self.events(function);
             let leaving =
                 writes.at_each(leaving.filter(|&at| self.point(at).effect.returning.dirty));
             if leaving.is_empty() {
@@ -150,6 +149,10 @@ impl<'a, Select: Fn(&Point) -> bool, Keep: Fn(Site) -> bool> Operations<'a, Sele
         while let Some(function) = work.pop() {
             if let Some(known) = self.inside.get(&function) {
                 found.extend_from_slice(known);
+                // Kept along a whole chain of calls, these lists would take quadratic memory.
+                if self.check.callers(function).len() == 1 {
+                    self.inside.remove(&function);
+                }
                 continue;
             }
             for site in
@@ -161,7 +164,7 @@ impl<'a, Select: Fn(&Point) -> bool, Keep: Fn(Site) -> bool> Operations<'a, Sele
                 }
             }
         }
-        found.sort_unstable();
+        found.sort();
         found.dedup();
         self.inside.entry(root).or_insert(found.into()).clone()
     }

@@ -4,8 +4,8 @@ use rustc_hash::FxHashSet;
 
 use crate::ir::Site;
 use crate::races::cells::{CellId, Cells, ContextId, Target};
-use crate::races::chains::Chains;
 use crate::races::check::Check;
+use crate::races::runners::Runners;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Interference {
@@ -27,11 +27,11 @@ pub(crate) struct Party {
 }
 
 /// One for each place at which an operation reaches a shared cell outside its instance.
-pub(super) fn interferences(check: &Check, cells: &Cells, chains: &Chains) -> Vec<Interference> {
+pub(super) fn interferences(check: &Check, cells: &Cells, runners: &Runners) -> Vec<Interference> {
     let mut parties: Vec<Vec<Party>> = vec![Vec::new(); cells.count()];
     let mut seen = FxHashSet::default();
     let mut work: Vec<(ContextId, Option<Party>)> =
-        chains.runners.iter().rev().map(|runner| (ContextId(runner.function.0), None)).collect();
+        runners.all.iter().rev().map(|runner| (ContextId(runner.function.0), None)).collect();
     while let Some((context, operation)) = work.pop() {
         for &(site, target) in &cells.context(context).steps {
             let acts_on = match target {

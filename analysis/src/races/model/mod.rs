@@ -9,10 +9,10 @@ pub(crate) use interference::{Interference, Party};
 pub(crate) use races::ModelRace;
 
 use super::cells::Cells;
-use super::chains::Chains;
 use super::check::Check;
 use super::effect::Effect;
 use super::flow::Flow;
+use super::runners::Runners;
 use crate::ir::{FunctionId, FunctionKind, Op, Pair, Program, Site};
 use crate::settings::MemoryModel;
 
@@ -29,19 +29,19 @@ pub(crate) struct Findings {
 
 pub(crate) fn findings(check: &Check, machine: MemoryModel) -> Findings {
     let cells = Cells::new(check);
-    let mut chains = Chains::new(check, &cells);
-    let races = races::races(check, &cells, &mut chains, machine, |_| true);
+    let runners = Runners::new(check, &cells);
+    let mut finder = races::Finder::new(check, &cells, &runners);
+    let races = finder.races(machine, |_| true);
     let mut fifo_reliances = Vec::new();
     if machine == MemoryModel::Tso {
         let is_safe_operation = |site| {
             check.callee(site).is_some()
                 && races.binary_search_by_key(&site, |race| race.pair.write).is_err()
         };
-        fifo_reliances =
-            races::races(check, &cells, &mut chains, MemoryModel::Pso, is_safe_operation);
+        fifo_reliances = finder.races(MemoryModel::Pso, is_safe_operation);
         fifo_reliances.dedup_by_key(|race| race.pair.write);
     }
-    let interferences = interference::interferences(check, &cells, &chains);
+    let interferences = interference::interferences(check, &cells, &runners);
     Findings {
         cells,
         races,

@@ -1,16 +1,16 @@
 //! The candidate pairs whose cycle other threads could close.
 
-use std::cell::RefCell;
-use std::rc::Rc;
+use std::cell::OnceCell;
 
-use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::ir::{FunctionId, Pair, Site};
+use crate::ir::{Function, FunctionId, Pair, Site};
 use crate::races::cells::{CellId, Cells};
 use crate::races::chains::{Chain, Chains};
 use crate::races::check::Check;
 use crate::races::flow::Point;
+use crate::races::pending::Candidate;
+use crate::races::runners::Runners;
 use crate::settings::MemoryModel;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -29,51 +29,85 @@ pub(crate) struct ModelRace {
 type Delayers = SmallVec<[Option<u32>; MAX_DELAYERS]>;
 const MAX_DELAYERS: usize = 4;
 
-/// The races whose write `keep_write` accepts, sorted by pair.
-pub(super) fn races(
-    check: &Check,
-    cells: &Cells,
-    chains: &mut Chains,
-    model: MemoryModel,
-    keep_write: impl Fn(Site) -> bool,
-) -> Vec<ModelRace> {
-    let contended = chains.contended_cells();
-    let is_early = |point: &Point| point.before.unsynced && point.effect.overtakes(model);
-    let buffered = Footprints::new(check, cells, &contended, Point::leaves_write);
-    let early = Footprints::new(check, cells, &contended, is_early);
-    let delayers = delayers(check, chains);
-    let mut found = Vec::new();
-    check.candidates(
-        model,
-        check.bottom_up.iter().copied().filter(|id| !delayers[id.index()].is_empty()),
-        |site| keep_write(site) && !buffered.of(site).is_empty(),
-        |site| !early.of(site).is_empty(),
-        |candidate| {
-            let pair = candidate.pair;
-            let delayers = &delayers[candidate.meeting.write.function.index()];
-            let writes = buffered.of(pair.write);
-            found.extend(early.of(pair.overtaker).iter().find_map(|&(overtaking, by_write)| {
-                // A thread reads its own buffered write back, and flushes one cell in order.
-                let apart = |cell: &CellId| *cell != overtaking || cells.cell(*cell).is_many;
-                writes.iter().map(|&(cell, _)| cell).filter(apart).find_map(|buffered| {
-                    delayers.iter().find_map(|&runner| {
-                        let chain = chains.find(runner, (overtaking, by_write), buffered)?;
-                        let delaying =
-                            runner.map(|runner| chains.runners[runner as usize].function);
-                        Some(ModelRace { pair, buffered, overtaking, by_write, delaying, chain })
-                    })
-                })
-            }));
-        },
-    );
-    found.sort_by_key(|race| race.pair);
-    found.dedup_by_key(|race| race.pair);
-    found
+pub(super) struct Finder<'a> {
+    check: &'a Check,
+    cells: &'a Cells,
+    runners: &'a Runners,
+    chains: Chains<'a>,
+    delayers: Vec<Delayers>,
 }
 
-fn delayers(check: &Check, chains: &Chains) -> Vec<Delayers> {
+impl<'a> Finder<'a> {
+    pub(super) fn new(check: &'a Check, cells: &'a Cells, runners: &'a Runners) -> Finder<'a> {
+        let chains = Chains::new(cells, runners);
+        Finder { check, cells, runners, chains, delayers: delayers(check, runners) }
+    }
+
+    /// The races whose write `keep_write` accepts, sorted by pair.
+    pub(super) fn races(
+        &mut self,
+        model: MemoryModel,
+        keep_write: impl Fn(Site) -> bool,
+    ) -> Vec<ModelRace> {
+        let Finder { check, cells, runners, .. } = *self;
+        let is_early = |point: &Point| point.before.unsynced && point.effect.overtakes(model);
+        let buffered =
+            Footprints::new(check, |site| cells.touched(check, site, Point::leaves_write));
+        let early = Footprints::new(check, |site| cells.touched(check, site, is_early));
+        let is_run = |id: &FunctionId| !self.delayers[id.index()].is_empty();
+        let run: Vec<FunctionId> = check.bottom_up.iter().copied().filter(is_run).collect();
+        let mut found = Vec::new();
+        check.candidates(
+            model,
+            run,
+            |site| keep_write(site) && !buffered.of(runners, site).is_empty(),
+            |site| !early.of(runners, site).is_empty(),
+            |candidate| {
+                let writes = buffered.of(runners, candidate.pair.write);
+                for overtaking in early.of(runners, candidate.pair.overtaker) {
+                    let mut writes = writes.iter().filter(|write| write.class == overtaking.class);
+                    if let Some(race) =
+                        writes.find_map(|write| self.race(candidate, write.cell, overtaking))
+                    {
+                        return found.push(race);
+                    }
+                }
+            },
+        );
+        found.sort_by_key(|race| race.pair);
+        found.dedup_by_key(|race| race.pair);
+        found
+    }
+
+    fn race(
+        &mut self,
+        candidate: Candidate,
+        buffered: CellId,
+        access: &Access,
+    ) -> Option<ModelRace> {
+        let Access { cell: overtaking, writes: by_write, .. } = *access;
+        // A thread reads its own buffered write back, and flushes one cell in order.
+        if buffered == overtaking && !self.cells.cell(buffered).is_many {
+            return None;
+        }
+        self.delayers[candidate.meeting.write.function.index()].iter().find_map(|&runner| {
+            let chain = self.chains.find(runner, (overtaking, by_write), buffered)?;
+            let delaying = runner.map(|runner| self.runners.all[runner as usize].function);
+            Some(ModelRace {
+                pair: candidate.pair,
+                buffered,
+                overtaking,
+                by_write,
+                delaying,
+                chain,
+            })
+        })
+    }
+}
+
+fn delayers(check: &Check, runners: &Runners) -> Vec<Delayers> {
     let mut all = vec![Delayers::new(); check.program.functions.len()];
-    for (index, runner) in chains.runners.iter().enumerate() {
+    for (index, runner) in runners.all.iter().enumerate() {
         all[runner.function.index()].push(Some(index as u32));
     }
     for &function in check.bottom_up.iter().rev() {
@@ -92,30 +126,40 @@ fn delayers(check: &Check, chains: &Chains) -> Vec<Delayers> {
     all
 }
 
-type Footprint = Rc<[(CellId, bool)]>;
-
-/// The contended cells of each operation's accesses of one kind.
-struct Footprints<'a, Select> {
-    check: &'a Check,
-    cells: &'a Cells,
-    contended: &'a [bool],
-    select: Select,
-    known: RefCell<FxHashMap<Site, Footprint>>,
+struct Access {
+    cell: CellId,
+    writes: bool,
+    class: u32,
 }
 
-impl<'a, Select: Fn(&Point) -> bool> Footprints<'a, Select> {
-    fn new(check: &'a Check, cells: &'a Cells, contended: &'a [bool], select: Select) -> Self {
-        Footprints { check, cells, contended, select, known: RefCell::default() }
+/// Each operation's accesses of one kind to contended cells, found on first use.
+struct Footprints<Touched> {
+    touched: Touched,
+    /// Where each function's instructions start in `known`.
+    starts: Vec<usize>,
+    known: Vec<OnceCell<Box<[Access]>>>,
+}
+
+impl<Touched: Fn(Site) -> Vec<(CellId, bool)>> Footprints<Touched> {
+    fn new(check: &Check, touched: Touched) -> Self {
+        let mut known = Vec::new();
+        let start = |function: &Function| {
+            let start = known.len();
+            known.resize_with(start + function.body.instrs.len(), OnceCell::new);
+            start
+        };
+        Footprints { touched, starts: check.program.functions.iter().map(start).collect(), known }
     }
 
-    fn of(&self, site: Site) -> Footprint {
-        let touched = || {
-            let mut touched = self.cells.touched(self.check, site, &self.select);
-            touched.retain(|(cell, _)| self.contended[cell.index()]);
+    fn of(&self, runners: &Runners, site: Site) -> &[Access] {
+        self.known[self.starts[site.function.index()] + site.pc as usize].get_or_init(|| {
+            let access =
+                |(cell, writes)| Some(Access { cell, writes, class: runners.class(cell)? });
+            let mut accesses: Box<[Access]> =
+                (self.touched)(site).into_iter().filter_map(access).collect();
             // Reads first, since they explain a race on either machine.
-            touched.sort_by_key(|&(_, writes)| writes);
-            touched.into()
-        };
-        self.known.borrow_mut().entry(site).or_insert_with(touched).clone()
+            accesses.sort_by_key(|access| access.writes);
+            accesses
+        })
     }
 }
