@@ -7,10 +7,41 @@ const LONGEST_QUOTE: usize = 48;
 /// A Markdown code span that shows `text` as it is, whatever backticks it holds.
 pub(crate) fn code(text: &str) -> String {
     let text = text.replace(char::is_control, " ");
-    match text.split(|c| c != '`').map(str::len).max().unwrap_or(0) {
+    match longest_backtick_run(&text) {
         0 => format!("`{text}`"),
         longest => format!("{fence} {text} {fence}", fence = "`".repeat(longest + 1)),
     }
+}
+
+pub(crate) fn code_block(language: &str, text: &str) -> String {
+    let fence = "`".repeat(longest_backtick_run(text).max(2) + 1);
+    format!("{fence}{language}\n{text}\n{fence}")
+}
+
+fn longest_backtick_run(text: &str) -> usize {
+    text.split(|c| c != '`').map(str::len).max().unwrap_or(0)
+}
+
+/// A comment as one paragraph of Markdown, in which nothing but its `code` is markup.
+pub(crate) fn prose(text: &str) -> String {
+    let text = text.split_whitespace().collect::<Vec<_>>().join(" ");
+    let mut markdown = String::new();
+    let mut chars = text.chars();
+    while let Some(c) = chars.next() {
+        match chars.as_str().split_once('`') {
+            Some((inside, rest)) if c == '`' && !inside.is_empty() && !rest.starts_with('`') => {
+                markdown += &code(inside);
+                chars = rest.chars();
+            }
+            _ => {
+                let could_start_list =
+                    "-+.)".contains(c) && markdown.chars().all(|c| c.is_ascii_digit());
+                markdown.extend((could_start_list || "\\`*_[]<>#|&~".contains(c)).then_some('\\'));
+                markdown.push(c);
+            }
+        }
+    }
+    markdown
 }
 
 /// The code at `span` on one short line, as a code span.
@@ -38,7 +69,16 @@ pub(crate) fn cite(files: &Files, span: Span, from: FileId) -> String {
 
 #[cfg(test)]
 mod tests {
-    use super::code;
+    use super::*;
+
+    #[test]
+    fn a_comment_is_not_markup() {
+        assert_eq!(
+            prose("- <b>Sets</b> `a[i]`,\n [x](y) `"),
+            r"\- \<b\>Sets\</b\> `a[i]`, \[x\](y) \`"
+        );
+        assert_eq!(code_block("orf", "import \"```\""), "````orf\nimport \"```\"\n````");
+    }
 
     #[test]
     fn text_cannot_leave_its_code_span() {

@@ -99,11 +99,18 @@ impl<'a> Chains<'a> {
 
     fn search(&mut self, others: Others, from: Access) -> Reach {
         let (search, class) = (self.reaches.len(), self.runners.class(from.0));
-        let mut work: Vec<Position> = others.entries(from).collect();
+        // Taken one entry at a time: a lock has many, and the first often leads to an earlier result.
+        let crossings =
+            |access, origin| others.entries(access).filter(move |at| Some(at.0) != origin);
+        let mut work = vec![crossings(from, None)];
         let mut reached: FxHashMap<u32, u32> = FxHashMap::default();
         // Earlier results that this one includes.
         let mut closed: Vec<&Reach> = Vec::new();
-        while let Some((runner, start)) = work.pop() {
+        while let Some(entries) = work.last_mut() {
+            let Some((runner, start)) = entries.next() else {
+                work.pop();
+                continue;
+            };
             let timeline = &self.runners.all[runner as usize].timeline;
             let earliest = reached.entry(runner).or_insert(timeline.len() as u32);
             for index in start..std::mem::replace(earliest, start.min(*earliest)) {
@@ -131,7 +138,7 @@ impl<'a> Chains<'a> {
                         return known.clone();
                     }
                     Some(known) => closed.push(known),
-                    None => work.extend(entries().filter(|at| Some(at.0) != origin)),
+                    None => work.push(crossings((cell, writes), origin)),
                 }
             }
         }

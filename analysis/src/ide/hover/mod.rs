@@ -6,10 +6,10 @@ mod tests;
 use std::fmt::Write;
 
 use super::facts::function_facts;
-use super::wording::{cite, code, place, quote};
+use super::wording::{cite, code, code_block, place, prose, quote};
 use crate::ir::{FunctionId, FunctionKind, Op, Site};
 use crate::races::Check;
-use crate::{Analysis, FileId, Files, Span, TextRange, TextSize};
+use crate::{Analysis, FileId, Files, Language, Span, TextRange, TextSize};
 
 const MOST_WRITES_LISTED: usize = 8;
 
@@ -21,6 +21,23 @@ pub struct Hover {
 
 impl Analysis {
     pub fn hover(&self, file: FileId, offset: TextSize) -> Option<Hover> {
+        let synchronization = self.synchronization_hover(file, offset);
+        let is_model = self.files[file].language() == Language::Orf;
+        let Some((range, name)) = is_model.then(|| self.describe_at(file, offset)).flatten() else {
+            return synchronization;
+        };
+        let parts = [
+            Some(code_block("orf", &name.declaration)),
+            Some(prose(&name.documentation)).filter(|text| !text.is_empty()),
+            synchronization.map(|hover| hover.markdown),
+        ];
+        Some(Hover {
+            range,
+            markdown: parts.into_iter().flatten().collect::<Vec<_>>().join("\n\n"),
+        })
+    }
+
+    fn synchronization_hover(&self, file: FileId, offset: TextSize) -> Option<Hover> {
         let check = self.check(self.unit_of(file));
         let program = &check.program;
         let around = |span: Span| span.file == file && span.range.contains_inclusive(offset);

@@ -28,17 +28,21 @@ fn a_call_gives_its_status_reasons_and_the_buffered_writes() {
     check(
         "thread t {\n lock.acquire();\n x = 1;\n lock.rel$0ease();\n}",
         expect![[r#"
-        `Lock.release` **is not a sync point**. It can return with a write still buffered.
+            ```orf
+            op Lock.release()
+            ```
 
-        - `write_free` **no**: `held = 0` writes (`lock.orf:4`)
-        - `sync_invocation` **no**: `held = 0` can come first, and is no sync (`lock.orf:4`)
-        - `sync_response` **no**: `held = 0` can come last, and is no sync (`lock.orf:4`)
-        - `leaves_writes` **yes**: `held = 0` can return with no sync after it (`lock.orf:4`)
-        - `reads_early` **no**: no path reads
+            `Lock.release` **is not a sync point**. It can return with a write still buffered.
 
-        **Writes that may still be buffered here:**
+            - `write_free` **no**: `held = 0` writes (`lock.orf:4`)
+            - `sync_invocation` **no**: `held = 0` can come first, and is no sync (`lock.orf:4`)
+            - `sync_response` **no**: `held = 0` can come last, and is no sync (`lock.orf:4`)
+            - `leaves_writes` **yes**: `held = 0` can return with no sync after it (`lock.orf:4`)
+            - `reads_early` **no**: no path reads
 
-        - `x = 1` (line 4)"#]],
+            **Writes that may still be buffered here:**
+
+            - `x = 1` (line 4)"#]],
     );
 }
 
@@ -47,14 +51,18 @@ fn a_definition_gives_reasons_from_inside_its_callees() {
     check(
         "fn ta$0ke() { lock.acquire(); }",
         expect![[r#"
-        `take` **is a sync point** at its invocation and its response. The buffer is empty when it returns.
+            ```orf
+            fn take()
+            ```
 
-        - `write_free` **yes**: no path writes
-        - `sync_invocation` **yes**: every path starts with a sync, such as `swap(held, 1)` (`lock.orf:3`)
-        - `sync_response` **yes**: every path ends with a sync, such as `swap(held, 1)` (`lock.orf:3`)
-        - `leaves_writes` **no**: no path writes
-        - `reads_early` **no**: no read comes before a sync, such as `swap(held, 1)` (`lock.orf:3`)
-    "#]],
+            `take` **is a sync point** at its invocation and its response. The buffer is empty when it returns.
+
+            - `write_free` **yes**: no path writes
+            - `sync_invocation` **yes**: every path starts with a sync, such as `swap(held, 1)` (`lock.orf:3`)
+            - `sync_response` **yes**: every path ends with a sync, such as `swap(held, 1)` (`lock.orf:3`)
+            - `leaves_writes` **no**: no path writes
+            - `reads_early` **no**: no read comes before a sync, such as `swap(held, 1)` (`lock.orf:3`)
+        "#]],
     );
 }
 
@@ -63,6 +71,10 @@ fn writes_of_callers_and_callees_are_buffered_at_a_read() {
     check(
         "fn put() { x = 1; }\nfn look() { return $0y; }\nthread t { y = 2; barrier(); put(); lock.release(); look(); }",
         expect![[r#"
+            ```orf
+            shared y = 0
+            ```
+
             `y` is a read and **not a sync point**: it can pass buffered writes.
 
             **Writes that may still be buffered here:**
