@@ -4,12 +4,13 @@
 //! `//~ CODE` expects that diagnostic, and `//~ o-race by 7, 9` also names the lines that overtake
 //! it. `$0` is the cursor.
 
+use std::fs::DirEntry;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::ide::{Diagnostic, Race};
 use crate::{
-    Analysis, FileId, Language, Settings, SourceFile, TextEdit, TextSize, Unit, Workspace,
+    Analysis, FileId, Language, Model, Settings, SourceFile, TextEdit, TextSize, Unit, Workspace,
 };
 
 pub(crate) struct Fixture {
@@ -33,6 +34,15 @@ impl Fixture {
             fixture.cursor =
                 text.find("$0").map(|at| (file, (at as u32).into())).or(fixture.cursor);
             fixture.files.push(file);
+        }
+        fixture
+    }
+
+    /// A file of the repository, with the objects that the models of tests/models import.
+    pub(crate) fn load(path: &str) -> Fixture {
+        let mut fixture = Fixture::new(&read(path));
+        for import in ["objects/seqlock.orf", "objects/spinlock.orf"] {
+            fixture.set(import, &read(&format!("tests/models/{import}")));
         }
         fixture
     }
@@ -64,6 +74,11 @@ impl Fixture {
 
     pub(crate) fn text(&self) -> &str {
         self.analysis().files()[self.files[0]].text()
+    }
+
+    #[track_caller]
+    pub(crate) fn model(&self) -> Model {
+        self.analysis().model(self.files[0]).expect("a model without errors")
     }
 
     pub(crate) fn diagnostics(&self) -> Vec<Diagnostic> {
@@ -120,4 +135,32 @@ impl Fixture {
 #[track_caller]
 pub(crate) fn check(text: &str) {
     Fixture::new(text).check();
+}
+
+/// Each model of tests/models, with its name and its right answers.
+pub(crate) fn example_models() -> impl Iterator<Item = (String, Fixture, serde_json::Value)> {
+    model_names("tests/models").into_iter().map(|name| {
+        let known = serde_json::from_str(&read(&format!("tests/models/{name}.json")));
+        let fixture = Fixture::load(&format!("tests/models/{name}.orf"));
+        (name, fixture, known.expect("JSON"))
+    })
+}
+
+/// The `.orf` files in a folder of the repository, sorted and without the extension.
+pub(crate) fn model_names(folder: &str) -> Vec<String> {
+    let entries = std::fs::read_dir(in_repository(folder)).expect(folder).flatten();
+    let name = |entry: DirEntry| Some(entry.file_name().to_str()?.strip_suffix(".orf")?.to_owned());
+    let mut names: Vec<String> = entries.filter_map(name).collect();
+    names.sort();
+    assert!(!names.is_empty());
+    names
+}
+
+/// A file of the repository.
+pub(crate) fn read(path: &str) -> String {
+    std::fs::read_to_string(in_repository(path)).expect(path)
+}
+
+fn in_repository(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(path)
 }

@@ -11,7 +11,11 @@ mod front;
 pub mod ide;
 mod ir;
 pub mod litmus;
+#[cfg(test)]
+mod properties;
 mod races;
+#[cfg(test)]
+mod reference;
 mod settings;
 mod text;
 pub mod verify;
