@@ -252,11 +252,17 @@ impl Editor {
     }
 
     fn bytes(&self, name: &str, range: &Value) -> Range<usize> {
-        let buffer = self.buffer(name);
-        let offsets = || (0..=buffer.len()).filter(|&offset| buffer.is_char_boundary(offset));
-        let offset = |position: &Value| offsets().find(|&at| self.position(name, at) == *position);
-        offset(&range["start"]).unwrap()..offset(&range["end"]).unwrap()
+        let places = places(self.buffer(name));
+        let offset =
+            |position: &Value| places.iter().find(|&&at| self.position(name, at) == *position);
+        *offset(&range["start"]).unwrap()..*offset(&range["end"]).unwrap()
     }
+}
+
+/// The offsets that a cursor can have.
+pub(crate) fn places(text: &str) -> Vec<usize> {
+    let splits_line_end = |at| text[..at].ends_with('\r') && text[at..].starts_with('\n');
+    (0..=text.len()).filter(|&at| text.is_char_boundary(at) && !splits_line_end(at)).collect()
 }
 
 impl Deref for Editor {

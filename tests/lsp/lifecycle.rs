@@ -75,7 +75,7 @@ fn it_counts_columns_as_the_client_prefers() {
 
 #[test]
 fn language_features_are_registered_for_models_alone_where_the_client_allows() {
-    assert_eq!(Editor::with(modern(), &[]).capabilities["documentFormattingProvider"], json!({}));
+    assert_eq!(Editor::with(modern(), &[]).capabilities["documentFormattingProvider"], true);
 
     let dynamic = [("textDocument.formatting.dynamicRegistration", json!(true))];
     let mut editor = Editor::with(modern_with(&dynamic), &[]);

@@ -4,7 +4,7 @@ use fastrand::Rng;
 use serde_json::{Value, json};
 
 use crate::diagnostics::{CELLS, CLIENT};
-use crate::editor::{Editor, PUBLISH, items, modern_with};
+use crate::editor::{Editor, PUBLISH, items, modern_with, places};
 use crate::robustness::{ask_everything, assert_answered};
 
 const OUTER: &str = "\
@@ -77,10 +77,7 @@ fn follow_edits(encoding: &str, seed: u64) {
 
 fn edit_at_random(editor: &mut Editor, rng: &mut Rng, name: &str, original: &str) {
     let text = editor.buffer(name);
-    let is_place = |&at: &usize| {
-        text.is_char_boundary(at) && !(text[..at].ends_with('\r') && text[at..].starts_with('\n'))
-    };
-    let places: Vec<_> = (0..=text.len()).filter(is_place).collect();
+    let places = places(text);
     let (bytes, new) = match rng.u8(..10) {
         0..3 => (0..text.len(), original),
         3..8 => {

@@ -1,6 +1,6 @@
 //! What an editor or terminal shows, as plain data. Each feature is a method of [`crate::Analysis`].
 
-mod actions;
+mod allow_fix;
 mod barriers;
 mod code;
 mod confirmation;

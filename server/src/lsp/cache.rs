@@ -43,6 +43,10 @@ pub(super) fn std_file(source: &SourceFile) -> io::Result<PathBuf> {
     Ok(copy)
 }
 
+pub(super) fn is_std_file(path: &Path) -> bool {
+    shelf("std").is_ok_and(|copies| path.starts_with(copies))
+}
+
 /// A model that the user may edit. Extracting it again gives the edited file back.
 pub(super) fn model(name: &str, text: &str) -> io::Result<PathBuf> {
     store("models", name.as_ref(), text)

@@ -5,7 +5,7 @@ use tower_lsp_server::ls_types::{Registration, ServerCapabilities};
 
 use super::commands::Command;
 use super::profile::Profile;
-use super::requests::code_action;
+use super::requests::{code_action, completion, semantic_tokens, signature_help};
 
 const WATCHED: [&str; 3] = [
     "**/*.{orf,rs,c,h,cc,cpp,cxx,c++,C,hh,hpp,hxx,h++,ipp,inl,tcc}",
@@ -28,11 +28,40 @@ impl ModelFeature {
     }
 }
 
-fn model_features(_profile: &Profile) -> Vec<ModelFeature> {
+fn model_features(profile: &Profile) -> Vec<ModelFeature> {
     let feature = |name, provider, options| ModelFeature { name, provider, options };
+    let legend =
+        json!({"tokenTypes": semantic_tokens::TYPES, "tokenModifiers": semantic_tokens::MODIFIERS});
+    let can_prepare = profile.can("/textDocument/rename/prepareSupport");
     vec![
         feature("codeLens", "codeLensProvider", json!({})),
+        feature(
+            "completion",
+            "completionProvider",
+            json!({"triggerCharacters": completion::TRIGGERS}),
+        ),
+        feature("definition", "definitionProvider", json!({})),
+        feature("documentHighlight", "documentHighlightProvider", json!({})),
+        feature("documentSymbol", "documentSymbolProvider", json!({})),
+        feature("foldingRange", "foldingRangeProvider", json!({})),
+        feature("formatting", "documentFormattingProvider", json!({})),
         feature("inlayHint", "inlayHintProvider", json!({})),
+        feature("references", "referencesProvider", json!({})),
+        feature(
+            "rename",
+            "renameProvider",
+            if can_prepare { json!({"prepareProvider": true}) } else { json!({}) },
+        ),
+        feature(
+            "semanticTokens",
+            "semanticTokensProvider",
+            json!({"legend": legend, "full": true}),
+        ),
+        feature(
+            "signatureHelp",
+            "signatureHelpProvider",
+            json!({"triggerCharacters": signature_help::TRIGGERS}),
+        ),
     ]
 }
 
@@ -41,6 +70,7 @@ pub(super) fn of_server(profile: &Profile) -> ServerCapabilities {
         "positionEncoding": profile.encoding.name(),
         "textDocumentSync": {"openClose": true, "change": 2, "save": true},
         "hoverProvider": true,
+        "workspaceSymbolProvider": true,
         "codeActionProvider": {"codeActionKinds": code_action::KINDS},
         "executeCommandProvider": {"commands": Command::ALL.map(Command::name), "workDoneProgress": true},
         "workspace": {"workspaceFolders": {"supported": true, "changeNotifications": true}},
@@ -49,7 +79,9 @@ pub(super) fn of_server(profile: &Profile) -> ServerCapabilities {
         capabilities["diagnosticProvider"] = json!({"identifier": "orf", "interFileDependencies": true, "workspaceDiagnostics": false});
     }
     for feature in model_features(profile).into_iter().filter(|it| !it.is_dynamic(profile)) {
-        capabilities[feature.provider] = feature.options;
+        // Older clients know most features only as a boolean.
+        let is_plain = feature.options == json!({}) && feature.name != "codeLens";
+        capabilities[feature.provider] = if is_plain { json!(true) } else { feature.options };
     }
     serde_json::from_value(capabilities).expect("these are the specification's shapes")
 }

@@ -11,8 +11,9 @@ use tower_lsp_server::{Client, ClientSocket, LanguageServer, LspService};
 
 use super::commands::Commands;
 use super::profile::Profile;
+use super::requests::*;
 use super::session::{self, Handle, Needs, Session, Snapshot};
-use super::{boundary, capabilities, requests, settings, uri};
+use super::{boundary, capabilities, settings, uri};
 use crate::files;
 
 pub(super) struct Server {
@@ -47,7 +48,25 @@ impl Server {
     /// Null for an unknown document.
     async fn answer<P: Send + Sync + 'static, T: Send + 'static>(
         &self,
-        (document, needs): (TextDocumentIdentifier, Needs),
+        document: TextDocumentIdentifier,
+        params: P,
+        handler: fn(&Snapshot, &P) -> Option<T>,
+    ) -> Result<Option<T>> {
+        self.answer_with(Needs::SameText, document, params, handler).await
+    }
+
+    async fn answer_at<T: Send + 'static>(
+        &self,
+        place: TextDocumentPositionParams,
+        handler: fn(&Snapshot, &Position) -> Option<T>,
+    ) -> Result<Option<T>> {
+        self.answer(place.text_document, place.position, handler).await
+    }
+
+    async fn answer_with<P: Send + Sync + 'static, T: Send + 'static>(
+        &self,
+        needs: Needs,
+        document: TextDocumentIdentifier,
         params: P,
         handler: fn(&Snapshot, &P) -> Option<T>,
     ) -> Result<Option<T>> {
@@ -177,30 +196,90 @@ impl LanguageServer for Server {
     }
 
     async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {
-        let at = params.text_document_position_params;
-        self.answer((at.text_document, Needs::SameText), at.position, requests::hover::answer).await
+        self.answer_at(params.text_document_position_params, hover::answer).await
     }
 
     async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
-        self.answer(
-            (params.text_document.clone(), Needs::SameText),
-            params,
-            requests::code_action::answer,
-        )
-        .await
+        self.answer(params.text_document.clone(), params, code_action::answer).await
     }
 
     async fn code_lens(&self, params: CodeLensParams) -> Result<Option<Vec<CodeLens>>> {
-        self.answer((params.text_document, Needs::SameText), (), requests::code_lens::answer).await
+        self.answer(params.text_document, (), code_lens::answer).await
     }
 
     async fn inlay_hint(&self, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {
-        self.answer(
-            (params.text_document, Needs::SameText),
-            params.range,
-            requests::inlay_hint::answer,
-        )
-        .await
+        self.answer(params.text_document, params.range, inlay_hint::answer).await
+    }
+
+    async fn completion(&self, params: CompletionParams) -> Result<Option<CompletionResponse>> {
+        self.answer_at(params.text_document_position, completion::answer).await
+    }
+
+    async fn signature_help(&self, params: SignatureHelpParams) -> Result<Option<SignatureHelp>> {
+        self.answer_at(params.text_document_position_params, signature_help::answer).await
+    }
+
+    async fn goto_definition(
+        &self,
+        params: GotoDefinitionParams,
+    ) -> Result<Option<GotoDefinitionResponse>> {
+        self.answer_at(params.text_document_position_params, definition::answer).await
+    }
+
+    async fn document_highlight(
+        &self,
+        params: DocumentHighlightParams,
+    ) -> Result<Option<Vec<DocumentHighlight>>> {
+        self.answer_at(params.text_document_position_params, references::in_file).await
+    }
+
+    async fn references(&self, params: ReferenceParams) -> Result<Option<Vec<Location>>> {
+        let document = params.text_document_position.text_document.clone();
+        self.answer_with(Needs::SameTextAndImporters, document, params, references::in_project)
+            .await
+    }
+
+    async fn prepare_rename(
+        &self,
+        place: TextDocumentPositionParams,
+    ) -> Result<Option<PrepareRenameResponse>> {
+        self.answer_at(place, rename::prepare).await?.transpose()
+    }
+
+    async fn rename(&self, params: RenameParams) -> Result<Option<WorkspaceEdit>> {
+        let document = params.text_document_position.text_document.clone();
+        self.answer_with(Needs::SameTextAndImporters, document, params, rename::answer)
+            .await?
+            .transpose()
+    }
+
+    async fn document_symbol(
+        &self,
+        params: DocumentSymbolParams,
+    ) -> Result<Option<DocumentSymbolResponse>> {
+        self.answer(params.text_document, (), symbols::in_file).await
+    }
+
+    async fn symbol(
+        &self,
+        params: WorkspaceSymbolParams,
+    ) -> Result<Option<WorkspaceSymbolResponse>> {
+        symbols::in_workspace(self.session(), params.query).await.map(|found| Some(found.into()))
+    }
+
+    async fn semantic_tokens_full(
+        &self,
+        params: SemanticTokensParams,
+    ) -> Result<Option<SemanticTokensResult>> {
+        self.answer(params.text_document, (), semantic_tokens::answer).await
+    }
+
+    async fn folding_range(&self, params: FoldingRangeParams) -> Result<Option<Vec<FoldingRange>>> {
+        self.answer(params.text_document, (), folding_range::answer).await
+    }
+
+    async fn formatting(&self, params: DocumentFormattingParams) -> Result<Option<Vec<TextEdit>>> {
+        self.answer(params.text_document, (), formatting::answer).await
     }
 }
 

@@ -31,12 +31,12 @@ impl Commands {
 
 fn runnable(snapshot: &Snapshot) -> Outcome<Model> {
     let model = without_errors(snapshot)?;
-    match snapshot.analysis.first_thread(snapshot.file) {
-        Some(_) => Ok(model),
-        None => {
-            Err(Stop::Idle("This model has no threads, so there is nothing to run.".to_owned()))
-        }
+    if snapshot.analysis.code_lenses(snapshot.file).is_empty() {
+        return Err(Stop::Idle(
+            "This model has no threads, so there is nothing to run.".to_owned(),
+        ));
     }
+    Ok(model)
 }
 
 pub(super) fn without_errors(snapshot: &Snapshot) -> Outcome<Model> {

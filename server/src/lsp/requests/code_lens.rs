@@ -1,5 +1,6 @@
 //! `textDocument/codeLens`: the searches, above the first thread and above each warning.
 
+use orf_analysis::ide::{self, LensAction};
 use tower_lsp_server::ls_types::{CodeLens, Range};
 
 use crate::lsp::commands::Command;
@@ -13,11 +14,12 @@ pub(in crate::lsp) fn answer(snapshot: &Snapshot, (): &()) -> Option<Vec<CodeLen
         command: Some(command.at(&uri, range.start)),
         data: None,
     };
-    let mut lenses = Vec::new();
-    if let Some(start) = snapshot.analysis.first_thread(file) {
-        lenses
-            .extend([Command::Explore, Command::Verify].map(|it| lens(it, snapshot.range(start))));
-    }
+    let search = |found: ide::CodeLens| {
+        let command =
+            if found.action == LensAction::Verify { Command::Verify } else { Command::Explore };
+        lens(command, snapshot.range(found.range))
+    };
+    let mut lenses: Vec<_> = snapshot.analysis.code_lenses(file).into_iter().map(search).collect();
     let mut warnings: Vec<_> =
         snapshot.warnings().iter().map(|it| snapshot.to_proto.range(it.diagnostic.span)).collect();
     warnings.dedup_by_key(|range| range.start.line);

@@ -1,5 +1,6 @@
 //! How the protocol's task reaches the session without ever waiting for it.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock, mpsc};
 
@@ -7,7 +8,8 @@ use tokio::sync::oneshot;
 use tower_lsp_server::jsonrpc::{Error, Result};
 use tower_lsp_server::ls_types::Diagnostic;
 
-use super::{Session, Snapshot, Stage, Task};
+use super::home::Family;
+use super::{Session, Snapshot, Stage, Task, scan};
 use crate::lsp::boundary;
 
 #[derive(Clone)]
@@ -58,6 +60,22 @@ impl Handle {
                 return result;
             }
         }
+    }
+
+    /// One `.orf` file for each project that has some open; with nothing open, for each folder.
+    /// Someone who works in C or Rust does not wait for a search for models.
+    pub(in crate::lsp) async fn model_of_each_project(&self) -> Result<Vec<PathBuf>> {
+        let (documents, folders) =
+            self.call(|it| (it.documents.clone(), it.homes.folders.clone())).await?;
+        if documents.iter().next().is_some() {
+            let models = documents.iter().filter(|document| document.home.family == Family::Orf);
+            let by_project: BTreeMap<_, _> =
+                models.map(|it| (&it.home, it.source.path().to_owned())).collect();
+            return Ok(by_project.into_values().collect());
+        }
+        let search =
+            move || folders.iter().filter_map(|folder| scan::first_model(folder)).collect();
+        tokio::task::spawn_blocking(search).await.map_err(|_| Error::internal_error())
     }
 
     /// A file's diagnostics, once they are up to date.

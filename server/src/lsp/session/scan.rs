@@ -95,3 +95,10 @@ impl Scan {
         self.open.iter().map(|open| shared(open.path())).max()
     }
 }
+
+/// The `.orf` file nearest to the top of `folder`.
+pub(super) fn first_model(folder: &Path) -> Option<PathBuf> {
+    let paths = files::walk(folder, &Config::find(folder).unwrap_or_default().exclude).paths;
+    let models = paths.into_iter().filter(|path| Language::of_path(path) == Some(Language::Orf));
+    models.min_by_key(|path| path.components().count())
+}

@@ -1,8 +1,7 @@
-//! What an editor's code actions and lenses need, besides barriers.
+//! The fix that silences a warning.
 
 use super::{Code, Diagnostic, Fix};
-use crate::front::orf;
-use crate::{Analysis, FileId, Span, TextEdit, TextRange};
+use crate::{Analysis, Span, TextEdit, TextRange};
 
 impl Analysis {
     /// Adds the comment that silences a race or an interference, with a reason to fill in.
@@ -22,12 +21,5 @@ impl Analysis {
             ),
         };
         Some(Fix { title: format!("Allow this {name}, with a reason"), edits: vec![edit] })
-    }
-
-    /// Where a `.orf` file declares its first thread. `None` for a library, which cannot be run.
-    pub fn first_thread(&self, file: FileId) -> Option<TextRange> {
-        let program = &orf::link(&self.db, self.input(file)).program;
-        let spans = program.threads.iter().map(|thread| program[thread.function].span);
-        spans.filter(|span| span.file == file).map(|span| span.range).min_by_key(|it| it.start())
     }
 }
