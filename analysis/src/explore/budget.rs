@@ -15,6 +15,8 @@ pub struct Budget {
     pub max_memory: usize,
     /// The most writes that one thread's buffer may hold.
     pub max_buffer: usize,
+    /// The most instructions that a thread may run between two of its shared accesses.
+    pub max_local_steps: u64,
     pub progress: Arc<Progress>,
 }
 
@@ -25,7 +27,21 @@ impl Default for Budget {
             deadline: None,
             max_memory: 4096 << 20,
             max_buffer: 64,
+            max_local_steps: 1 << 26,
             progress: Arc::default(),
+        }
+    }
+}
+
+impl Budget {
+    /// Fails once the time is up or the caller has cancelled.
+    pub(crate) fn check(&self) -> Result<(), Limit> {
+        if self.progress.is_cancelled() {
+            Err(Limit::Cancelled)
+        } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            Err(Limit::Time)
+        } else {
+            Ok(())
         }
     }
 }
@@ -40,6 +56,10 @@ impl Progress {
     /// The states visited so far.
     pub fn states(&self) -> u64 {
         self.states.load(Ordering::Relaxed)
+    }
+
+    pub(crate) fn add_states(&self, states: u64) {
+        self.states.fetch_add(states, Ordering::Relaxed);
     }
 
     /// Makes the search return soon, with [`Limit::Cancelled`].
@@ -59,6 +79,8 @@ pub enum Limit {
     Time,
     Memory,
     BufferLength,
+    LocalSteps,
+    HistoryLength,
     Cancelled,
 }
 
@@ -69,6 +91,8 @@ impl Limit {
             Limit::Time => "time",
             Limit::Memory => "memory",
             Limit::BufferLength => "buffer-length",
+            Limit::LocalSteps => "local-steps",
+            Limit::HistoryLength => "history-length",
             Limit::Cancelled => "cancelled",
         }
     }
@@ -81,6 +105,8 @@ impl fmt::Display for Limit {
             Limit::Time => "met its time limit",
             Limit::Memory => "met its memory limit",
             Limit::BufferLength => "met its limit on buffer length",
+            Limit::LocalSteps => "met its limit on the steps between two shared accesses",
+            Limit::HistoryLength => "met its limit on the length of a history",
             Limit::Cancelled => "was cancelled",
         })
     }

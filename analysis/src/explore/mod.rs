@@ -1,29 +1,27 @@
 //! The explorer: runs a program on a machine in every way that matters. IR in, traces out.
+//!
+//! `code` runs one thread, `search` interleaves them, `traces` shows what it found, and `confirm`
+//! is one monitor on top of the search.
 
 mod budget;
+mod code;
+mod confirm;
+mod event;
+mod monitor;
 mod results;
+mod search;
+mod survey;
 mod trace;
+mod traces;
 
 pub use crate::ir::Quantifier;
 pub use budget::{Budget, Limit, Progress};
+pub(crate) use code::Code;
+pub(crate) use confirm::{confirm, first_race};
+pub(crate) use event::*;
+pub(crate) use monitor::{Monitor, View};
 pub use results::*;
+pub use survey::explore;
+pub(crate) use survey::{Survey, Watched, survey, watch};
 pub use trace::*;
-
-use crate::ir::Pair;
-use crate::settings::MemoryModel;
-use crate::workspace::Model;
-
-/// Finds a model's outcomes, failed assertions and hangs.
-pub fn explore(_model: &Model, _machine: MemoryModel, _budget: &Budget) -> Exploration {
-    todo!()
-}
-
-/// Decides each pair, in order, on TSO or PSO.
-pub(crate) fn confirm(
-    _model: &Model,
-    _machine: MemoryModel,
-    _pairs: &[Pair],
-    _budget: &Budget,
-) -> Vec<Verdict> {
-    todo!()
-}
+pub(crate) use traces::trace;

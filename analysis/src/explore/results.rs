@@ -9,6 +9,8 @@ pub struct Exploration {
     /// `None` if the search is complete.
     pub limit: Option<Limit>,
     pub states: u64,
+    /// What those states take up, with their hash table.
+    pub stored_bytes: u64,
     /// The names that each outcome gives values to.
     pub names: Vec<String>,
     /// Distinct and sorted.

@@ -11,6 +11,8 @@ pub struct Trace {
     pub threads: Vec<String>,
     /// The cells that the trace touches, as they start.
     pub memory: Vec<CellValue>,
+    /// How many steps come before `steps`, left out because the execution is very long.
+    pub omitted: usize,
     pub steps: Vec<Step>,
     /// For a race, the edges of its cycle in order. Otherwise empty.
     pub cycle: Vec<Edge>,

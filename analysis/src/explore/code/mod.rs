@@ -1,0 +1,111 @@
+//! One thread at a time: where its cells lie, how it runs, and what it may still touch.
+
+mod cursor;
+mod footprint;
+mod interpreter;
+mod layout;
+mod liveness;
+mod window;
+
+use std::sync::OnceLock;
+
+pub(crate) use cursor::{Action, Cursor, Fault};
+pub(crate) use footprint::{Footprint, Footprints};
+pub(crate) use interpreter::{Boundaries, Interpreter, Rules};
+pub(crate) use layout::{CellSet, HISTORY, Layout};
+use liveness::Liveness;
+pub(crate) use window::{Width, Window};
+
+use super::Limit;
+use crate::ir::{FunctionId, FunctionKind, ObservedSource, Program};
+
+/// A program made ready to run.
+pub(crate) struct Code<'p> {
+    pub(crate) program: &'p Program,
+    pub(crate) layout: Layout<'p>,
+    /// Every copy of every thread.
+    pub(crate) threads: Vec<ThreadCopy>,
+    liveness: Vec<OnceLock<Liveness>>,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct ThreadCopy {
+    /// An index into [`Program::threads`].
+    pub(crate) declaration: usize,
+    pub(crate) function: FunctionId,
+    pub(crate) tid: u32,
+}
+
+const MAX_THREADS: u64 = 1 << 16;
+
+impl<'p> Code<'p> {
+    pub(crate) fn new(program: &'p Program) -> Result<Code<'p>, Limit> {
+        let copies = program.threads.iter().map(|thread| thread.copies.unwrap_or(1));
+        if copies.clone().map(u64::from).sum::<u64>() > MAX_THREADS {
+            return Err(Limit::Memory);
+        }
+        let mut threads = Vec::new();
+        for (declaration, copies) in copies.enumerate() {
+            let function = program.threads[declaration].function;
+            threads.extend((0..copies).map(|tid| ThreadCopy { declaration, function, tid }));
+        }
+        let liveness = program.functions.iter().map(|_| OnceLock::new()).collect();
+        Ok(Code { program, layout: Layout::new(program)?, threads, liveness })
+    }
+
+    pub(crate) fn thread_name(&self, thread: usize) -> String {
+        let ThreadCopy { declaration, function, tid } = self.threads[thread];
+        let name = &self.program[function].name;
+        match self.program.threads[declaration].copies {
+            Some(_) => format!("{name}[{tid}]"),
+            None => name.to_string(),
+        }
+    }
+
+    /// The index in `threads` of a declaration's copy.
+    pub(crate) fn thread_index(&self, declaration: usize, copy: u32) -> usize {
+        self.threads.partition_point(|thread| thread.declaration < declaration) + copy as usize
+    }
+
+    /// Whether nothing tells `thread` from its other anonymous copies: not `tid`, nor an outcome.
+    pub(crate) fn anonymous_threads(&self) -> Vec<bool> {
+        let by_declaration: Vec<bool> = (self.program.threads.iter())
+            .map(|thread| {
+                thread.copies.is_some_and(|copies| copies > 1)
+                    && !self.reachable(thread.function).iter().any(|&f| self.liveness(f).uses_tid)
+            })
+            .collect();
+        let mut anonymous: Vec<bool> =
+            self.threads.iter().map(|thread| by_declaration[thread.declaration]).collect();
+        for observed in &self.program.observed {
+            if let ObservedSource::Local { thread, copy, .. } = observed.source {
+                anonymous[self.thread_index(thread, copy)] = false;
+            }
+        }
+        anonymous
+    }
+
+    /// `root` and all that it calls.
+    pub(crate) fn reachable(&self, root: FunctionId) -> Vec<FunctionId> {
+        let mut seen = vec![false; self.program.functions.len()];
+        let mut found = vec![root];
+        let mut next = 0;
+        while let Some(&function) = found.get(next) {
+            next += 1;
+            for &callee in &self.program[function].callees {
+                if !std::mem::replace(&mut seen[callee.index()], true) {
+                    found.push(callee);
+                }
+            }
+        }
+        found
+    }
+
+    pub(crate) fn is_operation(&self, function: FunctionId) -> bool {
+        matches!(self.program[function].kind, FunctionKind::Operation | FunctionKind::SpecOperation)
+    }
+
+    fn liveness(&self, function: FunctionId) -> &Liveness {
+        self.liveness[function.index()].get_or_init(|| Liveness::new(self.program, function))
+    }
+}

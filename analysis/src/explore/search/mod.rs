@@ -1,0 +1,204 @@
+//! The breadth-first search over packed states.
+//!
+//! States are expanded in batches, by any number of workers, while the successors of the batch
+//! before go into the store in a fixed order. So every count and every trace is the same whatever
+//! the number of jobs.
+
+mod automaton;
+mod batch;
+mod expand;
+mod hang;
+mod machine;
+mod packing;
+mod queue;
+mod reduction;
+mod store;
+mod tables;
+mod trail;
+mod workers;
+
+pub(crate) use batch::Note;
+use batch::{Output, States};
+use expand::{Expander, Workspace};
+use queue::Queue;
+use tables::{Interrupt, Lease, Tables};
+use trail::Trail;
+use workers::Workers;
+
+use super::code::{Code, Rules};
+use super::monitor::Watcher;
+use super::{Budget, Limit, Move};
+use crate::ir::ObservedSource;
+
+/// The states in a full batch, and the fewest that are worth sharing out.
+const BATCH: usize = 4096;
+const SHARED_BATCH: usize = 256;
+/// Batches shrink if their successors take much more than this.
+const BATCH_BYTES: usize = 2 << 20;
+
+pub(crate) struct Search<'a> {
+    tables: Tables<'a>,
+    workspace: Workspace,
+    queue: Queue,
+}
+
+/// The way to a state.
+pub(crate) struct Path {
+    pub(crate) moves: Vec<Move>,
+    /// For a hang, the threads that wait for ever.
+    pub(crate) stuck: Vec<usize>,
+}
+
+impl<'a> Search<'a> {
+    pub(super) fn new(
+        code: &'a Code<'a>,
+        rules: &dyn Fn(usize) -> Rules,
+        watcher: Option<Box<dyn Watcher + 'a>>,
+        budget: &'a Budget,
+    ) -> Result<Search<'a>, Limit> {
+        let tables = Tables::new(code, rules, watcher, budget)?;
+        let (workspace, queue) = (Workspace::new(&tables), Queue::new(code));
+        Ok(Search { tables, workspace, queue })
+    }
+
+    /// Searches to the end, or until `enough` says so. Gives the limit that it met, if any.
+    pub(super) fn run(&mut self, enough: impl Fn(&Search) -> bool) -> Option<Limit> {
+        match self.run_batches(&enough).and_then(|()| self.judge_suspects(&enough)) {
+            Err(interrupt) => Some(interrupt.limit()),
+            Ok(()) => self.queue.buffer_full.then_some(Limit::BufferLength),
+        }
+    }
+
+    pub(super) fn states(&self) -> u64 {
+        self.queue.store.len() as u64
+    }
+
+    pub(super) fn stored_bytes(&self) -> u64 {
+        self.queue.store.bytes() as u64
+    }
+
+    /// Each fault, hang and finding of the monitor, with the first state that showed it.
+    pub(super) fn findings(&self) -> &[(u32, Note)] {
+        &self.queue.findings
+    }
+
+    /// The distinct outcomes, sorted, each with the first final state that has it.
+    pub(super) fn outcomes(&mut self) -> Vec<(Vec<i64>, u32)> {
+        let code = self.tables.code;
+        let mut machine = self.workspace.expander(Lease::Frozen(&self.tables)).machine;
+        let mut outcomes = Vec::with_capacity(self.queue.finals.len());
+        for &id in &self.queue.finals {
+            machine.load(self.queue.store.packed(id));
+            let values = code.program.observed.iter().map(|observed| match observed.source {
+                ObservedSource::Cell { variable, index } => {
+                    let cell = code.layout.locate(variable, super::Cell(0), index.into());
+                    cell.map_or(0, |cell| machine.memory(cell))
+                }
+                ObservedSource::Local { thread, copy, local } => {
+                    let thread = code.thread_index(thread, copy);
+                    machine.tables.automaton(thread).cursor(machine.id(thread)).local(local)
+                }
+            });
+            outcomes.push((values.collect::<Vec<_>>(), id));
+        }
+        outcomes.sort_unstable();
+        outcomes.dedup_by(|later, first| later.0 == first.0);
+        outcomes
+    }
+
+    /// The way to state `id`, which showed `note`. It is found even when the budget is spent.
+    pub(super) fn path(&mut self, id: u32, note: &Note) -> Path {
+        let store = &self.queue.store;
+        let mut ids: Vec<u32> =
+            std::iter::successors(Some(id), |&id| (id != 0).then(|| store.parent(id))).collect();
+        ids.reverse();
+        let goal = if let Note::Fault(fault) = note { Some(*fault) } else { None };
+        let mut expander = self.workspace.expander(Lease::Retracing(&self.tables));
+        expander.trail = Some(Trail::new(self.tables.threads(), goal));
+        expander.start().expect("the search started");
+        let mut trail = expander.trail.take().expect("the trail is still there");
+        for leg in ids.windows(2) {
+            let (parent, child) = (store.packed(leg[0]), store.packed(leg[1]));
+            expander.retrace(&mut trail, parent, child);
+        }
+        let stuck = if let Note::Hang(stuck) = note { &stuck[..] } else { &[] };
+        let mut stuck: Vec<usize> = stuck.iter().map(|&slot| trail.threads[slot]).collect();
+        stuck.sort_unstable();
+        Path { moves: trail.moves, stuck }
+    }
+
+    fn expander(&mut self) -> Expander<'_, '_, 'a> {
+        self.workspace.expander(Lease::Growing(&mut self.tables))
+    }
+
+    fn run_batches(&mut self, enough: &dyn Fn(&Search) -> bool) -> Result<(), Interrupt> {
+        let (mut batch, mut own) = (States::default(), Output::default());
+        let mut expander = self.expander();
+        if expander.start()? {
+            own.push(0, expander.machine.state.packed(), 0);
+        }
+        let mut workers = Workers::new(self.tables.budget.jobs);
+        let mut shared = Vec::new();
+        let mut size = BATCH;
+        loop {
+            self.tables.budget.check()?;
+            // A short queue waits for all that is under way. A long one overlaps it.
+            if self.queue.waiting() < SHARED_BATCH.min(size) {
+                self.queue.absorb(&self.tables, &mut shared, &mut own)?;
+            }
+            if self.queue.waiting() == 0 || enough(self) {
+                return self.queue.absorb(&self.tables, &mut shared, &mut own).map_err(Into::into);
+            }
+            self.queue.take(size, &mut batch);
+            self.tables.other_bytes = self.queue.bytes() + batch.bytes();
+            let expanded = self.expand(&batch, &mut workers, &mut shared, &mut own);
+            if expanded.is_err() {
+                self.queue.absorb_notes(&mut own);
+            }
+            expanded?;
+            let bytes = own.bytes() + shared.iter().map(Output::bytes).sum::<usize>();
+            size = (batch.len() * BATCH_BYTES / bytes.max(1)).clamp(1, BATCH);
+        }
+    }
+
+    /// Replaces the outputs of the last batch, which it stores, with those of `batch`.
+    fn expand(
+        &mut self,
+        batch: &States,
+        workers: &mut Workers,
+        shared: &mut Vec<Output>,
+        own: &mut Output,
+    ) -> Result<(), Interrupt> {
+        let Search { tables, workspace, queue } = self;
+        let mut absorb = || queue.absorb(tables, shared, own);
+        let postponed: Vec<usize> = if batch.len() < SHARED_BATCH {
+            absorb()?;
+            (0..batch.len()).collect()
+        } else {
+            let outputs = workers.expand(tables, batch, absorb)?;
+            workers.recycle(std::mem::replace(shared, outputs));
+            shared.iter().flat_map(|output| &output.postponed).copied().collect()
+        };
+        tables.other_bytes = queue.bytes() + batch.bytes();
+        let mut expander = workspace.expander(Lease::Growing(tables));
+        postponed.into_iter().try_for_each(|index| {
+            let (entry, packed) = batch.get(index);
+            expander.expand(entry.id, packed, entry.asleep, own)
+        })
+    }
+
+    fn judge_suspects(&mut self, enough: &dyn Fn(&Search) -> bool) -> Result<(), Interrupt> {
+        for id in std::mem::take(&mut self.queue.suspects) {
+            let hangs = self.findings().iter().any(|(_, note)| matches!(note, Note::Hang(_)));
+            if hangs || enough(self) {
+                break;
+            }
+            let mut expander = self.workspace.expander(Lease::Growing(&mut self.tables));
+            expander.machine.load(self.queue.store.packed(id));
+            if let Some(note) = expander.check_hang(None)? {
+                self.queue.note(id, note);
+            }
+        }
+        Ok(())
+    }
+}

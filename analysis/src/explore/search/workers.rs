@@ -1,0 +1,102 @@
+//! Expands a batch on all cores. The pool is the search's own, so that no analysis waits for it.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, OnceLock};
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use super::batch::{Output, States};
+use super::expand::Workspace;
+use super::tables::{Interrupt, Lease, Tables};
+use crate::explore::Limit;
+
+const CHUNK: usize = 64;
+
+pub(super) struct Workers {
+    jobs: usize,
+    /// Helps the calling thread. `None` inside if the system gives no threads.
+    pool: OnceLock<Option<ThreadPool>>,
+    workspaces: Vec<Workspace>,
+    spare: Vec<Output>,
+}
+
+impl Workers {
+    pub(super) fn new(jobs: usize) -> Workers {
+        let jobs = jobs.clamp(1, super::BATCH / CHUNK);
+        Workers { jobs, pool: OnceLock::new(), workspaces: Vec::new(), spare: Vec::new() }
+    }
+
+    /// Keeps emptied outputs for their buffers.
+    pub(super) fn recycle(&mut self, mut outputs: Vec<Output>) {
+        self.spare.append(&mut outputs);
+    }
+
+    /// Gives an output for each chunk of `batch`, in order. The calling thread does `first`, and
+    /// then joins in.
+    pub(super) fn expand(
+        &mut self,
+        tables: &Tables<'_>,
+        batch: &States,
+        first: impl FnOnce() -> Result<(), Limit>,
+    ) -> Result<Vec<Output>, Limit> {
+        self.workspaces.resize_with(self.jobs, || Workspace::new(tables));
+        let chunks = 0..batch.len().div_ceil(CHUNK);
+        let outputs: Vec<_> =
+            chunks.map(|_| Mutex::new(self.spare.pop().unwrap_or_default())).collect();
+        let (next, limit) = (AtomicUsize::new(0), OnceLock::new());
+        let work = |workspace: &mut Workspace| {
+            while limit.get().is_none() {
+                let chunk = next.fetch_add(1, Ordering::Relaxed);
+                let Some(Ok(mut output)) = outputs.get(chunk).map(Mutex::lock) else { break };
+                // Moved out while it is filled, since neighbours would share cache lines.
+                let mut filled = std::mem::take(&mut *output);
+                if let Err(met) = expand_chunk(tables, workspace, batch, chunk, &mut filled) {
+                    limit.get_or_init(|| met);
+                }
+                *output = filled;
+            }
+        };
+        let (own, others) = self.workspaces.split_first_mut().expect("there is a job");
+        let builder = || ThreadPoolBuilder::new().num_threads(others.len()).build().ok();
+        let pool = self.pool.get_or_init(|| if others.is_empty() { None } else { builder() });
+        let lead = || match first() {
+            Ok(()) => work(own),
+            Err(met) => drop(limit.set(met)),
+        };
+        match pool {
+            None => lead(),
+            Some(pool) => pool.in_place_scope(|scope| {
+                others.iter_mut().for_each(|workspace| scope.spawn(|_| work(workspace)));
+                lead();
+            }),
+        }
+        match limit.get() {
+            Some(&limit) => Err(limit),
+            None => Ok(outputs.into_iter().filter_map(|output| output.into_inner().ok()).collect()),
+        }
+    }
+}
+
+fn expand_chunk(
+    tables: &Tables<'_>,
+    workspace: &mut Workspace,
+    batch: &States,
+    chunk: usize,
+    output: &mut Output,
+) -> Result<(), Limit> {
+    let mut expander = workspace.expander(Lease::Frozen(tables));
+    for index in chunk * CHUNK..batch.len().min((chunk + 1) * CHUNK) {
+        let (entry, packed) = batch.get(index);
+        let (successors, notes) = (output.successors.len(), output.notes.len());
+        match expander.expand(entry.id, packed, entry.asleep, output) {
+            Ok(()) => {}
+            Err(Interrupt::Limit(limit)) => return Err(limit),
+            Err(Interrupt::Missing) => {
+                output.successors.truncate(successors);
+                output.notes.truncate(notes);
+                output.postponed.push(index);
+            }
+        }
+    }
+    Ok(())
+}
