@@ -165,6 +165,10 @@ impl Files {
         self.0.get(file.0 as usize)?.as_ref()
     }
 
+    pub fn ids(&self) -> impl Iterator<Item = FileId> {
+        (0..self.0.len() as u32).map(FileId).filter(|&file| self.get(file).is_some())
+    }
+
     pub fn text(&self, span: Span) -> &str {
         &self[span.file].text[span.range]
     }

@@ -48,6 +48,11 @@ pub struct Model {
 }
 
 impl Model {
+    /// Without threads a file is a library, and there is nothing to run.
+    pub fn has_threads(&self) -> bool {
+        !self.program.threads.is_empty()
+    }
+
     /// The texts that the spans of this model's traces point into.
     pub fn files(&self) -> &Files {
         &self.files

@@ -80,6 +80,7 @@ fn json(view: View<'_>, explored: &Explored, traces: Value) -> Value {
         "complete": found.limit.is_none(),
         "limit": found.limit.map(Limit::name),
         "states": found.states,
+        "stored_bytes": found.stored_bytes,
         "outcomes": found.outcomes.iter().map(outcome).collect::<Value>(),
         "condition": condition,
         "failed_assertions": failed_lines,

@@ -7,7 +7,7 @@ use orf_analysis::explore::{Budget, Verdict};
 use orf_analysis::ide::{Code, Diagnostic, Race, Severity};
 use orf_analysis::{Files, Unit};
 
-use super::inputs::Project;
+use super::project::Project;
 use crate::search::gravity;
 
 pub(super) struct Finding {

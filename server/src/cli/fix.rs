@@ -8,8 +8,9 @@ use orf_analysis::ide::{Race, Severity};
 use orf_analysis::{FileId, SourceFile, Unit};
 use serde_json::{Value, json};
 
-use super::inputs::{self, Inputs, Project, Scope};
+use super::inputs::{self, Inputs, Scope};
 use super::options::{Format, Overrides};
+use super::project::Project;
 use super::rewriting::Change;
 use super::{Outcome, Status, Stopped, output};
 use crate::config::Limits;

@@ -1,38 +1,22 @@
 //! From the paths on the command line to workspaces that are ready to analyse.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
-use std::mem::ManuallyDrop;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
 use orf_analysis::ide::{Diagnostic, Severity};
-use orf_analysis::{Analysis, FileId, Language, Model, Unit, Workspace};
-use rayon::prelude::*;
+use orf_analysis::{Analysis, FileId, Language, Model};
 
 use super::options::Overrides;
-use super::{Status, Stopped, output};
-use crate::config::{Config, ConfigError, Limits};
-use crate::files::{self, FileError};
+use super::problems::Problems;
+use super::project::Project;
+use super::{Stopped, output};
+use crate::config::{self, Config, ConfigError, Limits};
+use crate::files;
 use crate::render::{Paths, View};
 
 pub(super) struct Inputs {
     pub(super) projects: Vec<Project>,
     pub(super) problems: Problems,
-}
-
-/// The files that share one `orf.toml`, or have none.
-pub(super) struct Project {
-    pub(super) config: Config,
-    /// Freeing it would only delay the exit.
-    pub(super) workspace: ManuallyDrop<Workspace>,
-    /// The files that the user asked about. The workspace also holds those that they need.
-    pub(super) asked: BTreeSet<FileId>,
-}
-
-/// The files that could not be read or written. Each is reported at once, and the run goes on.
-pub(super) struct Problems {
-    pub(super) paths: Paths,
-    /// Each file as it is shown, and the cause.
-    pub(super) reported: Vec<(String, String)>,
 }
 
 /// The one file of a command that takes just one.
@@ -48,6 +32,19 @@ pub(super) enum Scope {
     AllLanguages,
     /// Just `.orf` files, without their imports.
     ModelTexts,
+    /// Just C, C++ and Rust.
+    Sources,
+}
+
+impl Scope {
+    /// Why a file is of no use to the command.
+    fn objection(self, path: &Path) -> Option<&'static str> {
+        match (self, Language::of_path(path)? == Language::Orf) {
+            (Scope::ModelTexts, false) => Some("it is not a .orf file"),
+            (Scope::Sources, true) => Some("it is a model already"),
+            _ => None,
+        }
+    }
 }
 
 impl Inputs {
@@ -68,13 +65,30 @@ impl Inputs {
             config.limits = limits.or(config.limits);
             start_threads(config.limits);
             let mut project = Project::load(config, paths, &mut problems);
-            if scope == Scope::AllLanguages {
+            if scope != Scope::ModelTexts {
                 project.load_context(&mut problems);
             }
             projects.push(project);
         }
+        if !overrides.defines.is_empty() && problems.reported.is_empty() {
+            check_defines(&projects, overrides)?;
+        }
         Ok(Inputs { projects, problems })
     }
+}
+
+/// A `-D` that changes nothing is a slip, and would leave the user with another program's answer.
+fn check_defines(projects: &[Project], overrides: &Overrides) -> Result<(), Stopped> {
+    let Some(consts) = projects.iter().map(Project::consts).collect::<Option<Vec<_>>>() else {
+        return Ok(());
+    };
+    let consts = consts.concat();
+    let Some((name, _)) = overrides.defines.iter().find(|(name, _)| !consts.contains(name)) else {
+        return Ok(());
+    };
+    let meant = config::closest(name, consts.iter().map(String::as_str));
+    let advice = meant.map(|meant| format!("; did you mean `{meant}`?")).unwrap_or_default();
+    Err(output::error(format!("-D {name}: there is no const of that name{advice}")))
 }
 
 impl Input {
@@ -122,7 +136,14 @@ impl Input {
             let advice = "`orf extract` writes one from a race in C, C++ or Rust";
             return Err(output::error(format!("{path} is not a .orf model; {advice}")));
         }
-        self.analysis().model(self.file).map_err(|errors| report_errors(self.view(), &errors))
+        match self.analysis().model(self.file) {
+            Ok(model) if model.has_threads() => Ok(model),
+            Ok(_) => {
+                let advice = "import it from a file whose threads use it";
+                Err(output::error(format!("{} has no thread to run; {advice}", self.shown_path())))
+            }
+            Err(errors) => Err(report_errors(self.view(), &errors)),
+        }
     }
 }
 
@@ -131,119 +152,6 @@ pub(super) fn report_errors(view: View<'_>, errors: &[Diagnostic]) -> Stopped {
         output::aside(format_args!("{}\n", view.diagnostic(error)));
     }
     Stopped
-}
-
-impl Project {
-    fn load(config: Config, paths: BTreeSet<PathBuf>, problems: &mut Problems) -> Project {
-        let mut workspace = ManuallyDrop::new(Workspace::default());
-        workspace.set_settings(config.settings.clone());
-        let mut project = Project { config, workspace, asked: BTreeSet::new() };
-        for file in project.add(paths.into_iter().collect()) {
-            match file {
-                Ok(file) => drop(project.asked.insert(file)),
-                Err(error) => problems.report(&error),
-            }
-        }
-        project
-    }
-
-    fn add(&mut self, paths: Vec<PathBuf>) -> Vec<Result<FileId, FileError>> {
-        let sources: Vec<_> = paths.par_iter().map(|path| files::read_source(path)).collect();
-        sources.into_iter().map(|source| Ok(self.workspace.set_file(source?))).collect()
-    }
-
-    /// Loads what the files asked about need: a model's imports, and the code around source files.
-    fn load_context(&mut self, problems: &mut Problems) {
-        let texts = self.workspace.analysis().files().clone();
-        let (models, mut fresh): (Vec<FileId>, Vec<FileId>) =
-            self.asked.iter().partition(|&&file| texts[file].language() == Language::Orf);
-        for model in models {
-            let errors = files::load_imports(&mut self.workspace, model);
-            errors.iter().for_each(|error| problems.report(error));
-        }
-        let mut wanted = self.surrounding_files(&fresh);
-        let mut tried = HashSet::new();
-        while !fresh.is_empty() {
-            let analysis = self.workspace.analysis();
-            let texts = analysis.files();
-            wanted.extend(files::neighbours(fresh.iter().map(|&file| &texts[file])));
-            wanted.retain(|path| analysis.file_id(path).is_none() && tried.insert(path.clone()));
-            wanted.retain(|path| !self.config.exclude.matches(path, false));
-            // Nobody asked about these, so one that cannot be read is no failure.
-            fresh = self.add(std::mem::take(&mut wanted)).into_iter().flatten().collect();
-        }
-    }
-
-    /// The files of the same language under `orf.toml`, or without one, in the same crate.
-    fn surrounding_files(&self, sources: &[FileId]) -> Vec<PathBuf> {
-        let texts = self.workspace.analysis().files();
-        let configured = self.config.path.as_deref().and_then(Path::parent);
-        let is_rust = |path: &Path| Language::of_path(path) == Some(Language::Rust);
-        let roots: BTreeSet<(&Path, bool)> = (sources.iter().map(|&file| texts[file].path()))
-            .filter_map(|path| {
-                let own_crate = || files::crate_folder(path).filter(|_| is_rust(path));
-                Some((configured.or_else(own_crate)?, is_rust(path)))
-            })
-            .collect();
-        let mut paths = Vec::new();
-        for (root, rust) in roots {
-            paths.extend(files::walk(root, &self.config.exclude).paths.into_iter().filter(
-                |path| Language::of_path(path) != Some(Language::Orf) && is_rust(path) == rust,
-            ));
-        }
-        paths
-    }
-
-    pub(super) fn units(&self) -> BTreeSet<Unit> {
-        self.asked.iter().map(|&file| self.workspace.analysis().unit_of(file)).collect()
-    }
-
-    /// What there is to say of `unit` that concerns the files asked about.
-    pub(super) fn diagnostics(&self, unit: Unit) -> Vec<Diagnostic> {
-        let analysis = self.workspace.analysis();
-        let mut diagnostics = analysis.diagnostics(unit);
-        if !matches!(unit, Unit::Model(_)) {
-            diagnostics.retain(|it| {
-                let asked = |file| self.asked.contains(&file);
-                // A header's code is part of the file that includes it.
-                let in_header = files::is_header(&analysis.files()[it.span.file]);
-                asked(it.span.file)
-                    || it.races.iter().any(|race| asked(race.overtaken_by.file))
-                    || (in_header && it.related.iter().any(|related| asked(related.span.file)))
-            });
-        }
-        diagnostics
-    }
-}
-
-impl Problems {
-    /// Paths are shown in full if the user wrote them so.
-    pub(super) fn new(arguments: &[PathBuf]) -> Problems {
-        let paths = match std::env::current_dir() {
-            Ok(folder) if arguments.iter().any(|it| it.is_relative()) => {
-                Paths::relative_to(&folder)
-            }
-            _ => Paths::default(),
-        };
-        Problems { paths, reported: Vec::new() }
-    }
-
-    pub(super) fn report(&mut self, error: &FileError) {
-        let problem = (self.paths.show(&error.path), error.cause.to_string());
-        if !self.reported.contains(&problem) {
-            output::error(format!("{}: {}", problem.0, problem.1));
-            self.reported.push(problem);
-        }
-    }
-
-    pub(super) fn status(&self) -> Status {
-        Status::Failed.when(!self.reported.is_empty())
-    }
-
-    pub(super) fn json(&self) -> serde_json::Value {
-        let each = |(file, cause)| serde_json::json!({"file": file, "message": cause});
-        self.reported.iter().cloned().map(each).collect()
-    }
 }
 
 /// Sizes the pool that the library's parallel work runs on. Only the first call counts.
@@ -267,9 +175,10 @@ fn group_by_config(
             let found = files::walk(&root, &Config::find(&root)?.exclude);
             found.errors.iter().for_each(|error| problems.report(error));
             paths = found.paths;
-            paths.retain(|path| {
-                scope == Scope::AllLanguages || Language::of_path(path) == Some(Language::Orf)
-            });
+            paths.retain(|path| scope.objection(path).is_none());
+        } else if let Some(objection) = scope.objection(&root) {
+            problems.report_at(&root, objection.to_owned());
+            continue;
         }
         for path in paths {
             let folder = path.parent().unwrap_or(&path);

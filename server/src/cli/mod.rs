@@ -3,13 +3,18 @@
 mod check;
 mod explain;
 mod explore;
+mod extract;
 mod facts;
 mod findings;
 mod fix;
+mod fmt;
 mod formats;
 mod inputs;
+mod litmus;
 mod options;
 mod output;
+mod problems;
+mod project;
 mod rewriting;
 mod searching;
 mod verify;
@@ -41,6 +46,14 @@ enum Command {
     Explore(explore::Args),
     /// Decide whether a model's objects are correct, alone and together
     Verify(verify::Args),
+    /// Run x86 litmus tests, and report as herd7 does
+    Litmus(litmus::Args),
+    /// Write the two sides of a race in C, C++ or Rust as a .orf model
+    Extract(extract::Args),
+    /// Format .orf files
+    Fmt(fmt::Args),
+    /// Print a diagnostic's page
+    Explain(explain::Args),
     /// Run the language server on standard input and output
     Lsp {
         /// Accepted because some editors pass it
@@ -50,8 +63,6 @@ enum Command {
         #[arg(long = "clientProcessId", hide = true)]
         client_process_id: Option<u32>,
     },
-    /// Print a diagnostic's page
-    Explain(explain::Args),
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -94,6 +105,9 @@ pub(crate) fn run() -> ExitCode {
         Command::Explore(args) => explore::run(&args),
         Command::Verify(args) => verify::run(&args),
         Command::Lsp { .. } => return crate::lsp::run(),
+        Command::Litmus(args) => litmus::run(&args),
+        Command::Extract(args) => extract::run(&args),
+        Command::Fmt(args) => fmt::run(&args),
         Command::Explain(args) => explain::run(&args),
         Command::Completions { shell } => completions(shell),
     };

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use orf_analysis::SourceFile;
 use similar::{ChangeTag, TextDiff};
 
-use super::inputs::Problems;
+use super::problems::Problems;
 use super::{Stopped, output};
 use crate::files;
 use crate::render::{Paths, Text, style};

@@ -36,6 +36,7 @@ struct Layout {
     place_width: usize,
     lanes: Vec<usize>,
     buffer: usize,
+    width: usize,
 }
 
 impl View<'_> {
@@ -86,7 +87,7 @@ impl View<'_> {
             let bars = before.iter().zip(&step.buffers);
             rows.push(Row {
                 step,
-                place: self.row_place(step, home, nested),
+                place: self.row_place(first, home, nested),
                 text: format!("{indent}{described}{suffix}"),
                 mark: label.map(|label| format!("  ← {label}")).unwrap_or_default(),
                 buffer: if *buffer == before[step.thread] {
@@ -129,14 +130,20 @@ fn bar(was_buffering: bool, is_buffering: bool) -> &'static str {
     }
 }
 
+impl Row<'_> {
+    /// Of what it puts in its lane.
+    fn width(&self) -> usize {
+        GUTTER + self.text.width() + self.mark.width()
+    }
+}
+
 impl Layout {
     /// The widest layout that fits `width`, or else the narrowest.
     fn fit(trace: &Trace, rows: &[Row<'_>], width: usize) -> Layout {
-        let buffer_width = rows.iter().map(|row| row.buffer.width()).max().unwrap_or(0);
-        (NARROWEST_LANE..=GUTTER + WIDEST_STEP + GAP)
+        (NARROWEST_LANE..=WIDEST_STEP)
             .rev()
             .map(|widest_lane| Layout::new(trace, rows, widest_lane))
-            .find(|layout| layout.buffer + buffer_width <= width)
+            .find(|layout| layout.width <= width)
             .unwrap_or_else(|| Layout::new(trace, rows, NARROWEST_LANE))
     }
 
@@ -145,16 +152,20 @@ impl Layout {
         let place_width = rows.iter().map(|row| row.place.width()).fold("line".len(), usize::max);
         let mut lanes = Vec::new();
         let mut next = number_width + GAP + place_width + GAP;
-        let mut end = next;
+        let mut buffer = next;
         for (thread, name) in trace.threads.iter().enumerate() {
-            let own = || rows.iter().filter(|row| row.step.thread == thread);
-            let text_width = own().map(|row| row.text.width()).max().unwrap_or(0);
-            let marked_width = own().map(|row| row.text.width() + row.mark.width());
+            let own = rows.iter().filter(|row| row.step.thread == thread);
+            let needed = own.map(Row::width).max().unwrap_or(0) + GAP;
             lanes.push(next);
-            end = end.max(next + GUTTER + marked_width.fold(name.width(), usize::max));
-            next += (GUTTER + text_width + GAP).min(widest_lane).max(name.width() + GAP);
+            buffer = next + GUTTER + name.width() + GAP;
+            next += needed.min(widest_lane).max(name.width() + GAP);
         }
-        Layout { number_width, place_width, lanes, buffer: end + GAP }
+        let end = |row: &Row<'_>| lanes[row.step.thread] + row.width();
+        // A mark may run on into the buffer's column where that is empty.
+        let overhang = |row: &Row<'_>| if row.buffer.is_empty() { row.mark.width() } else { 0 };
+        buffer = rows.iter().map(|row| end(row) - overhang(row) + GAP).fold(buffer, usize::max);
+        let width = rows.iter().map(|row| end(row).max(buffer + row.buffer.width())).max();
+        Layout { number_width, place_width, buffer, width: width.unwrap_or(0), lanes }
     }
 
     fn margin(&self, line: &mut Line, number: &str, place: &str) {

@@ -107,6 +107,7 @@ fn locked(reads: &[CellValue], writes: &[CellValue]) -> String {
     let find = |among: &'_ [CellValue], cell: &str| among.iter().position(|it| it.cell == cell);
     let only_read = reads.iter().filter(|read| find(writes, &read.cell).is_none()).map(equation);
     let written = writes.iter().map(|write| match find(reads, &write.cell) {
+        Some(read) if reads[read] == *write => equation(write),
         Some(read) => format!("{} = {} → {}", write.cell, reads[read].value, write.value),
         None => format!("{} → {}", write.cell, write.value),
     });

@@ -50,8 +50,12 @@ impl View<'_> {
     }
 
     pub(crate) fn race_title(&self, race: &Race) -> String {
-        let quote =
-            |span| format!("`{}` ({})", self.excerpt(span), self.place_from(race.write.file, span));
+        let quote = |span| {
+            let code = self.excerpt(span);
+            // A read of a cell is written as just the cell.
+            let kind = if code.contains(['(', '=', '+', '-']) { "" } else { "the read of " };
+            format!("{kind}`{code}` ({})", self.place_from(race.write.file, span))
+        };
         format!("{} overtakes {}", quote(race.overtaken_by), quote(race.write))
     }
 

@@ -8,7 +8,7 @@ mod text;
 pub(super) use json::location;
 
 use super::findings::Finding;
-use super::inputs::Problems;
+use super::problems::Problems;
 use crate::render::View;
 
 pub(super) struct Checked<'a> {
