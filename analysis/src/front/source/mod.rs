@@ -2,4 +2,7 @@
 
 mod asm;
 pub(crate) mod c;
+mod expanded;
+pub(crate) mod reader;
+pub(crate) mod rust;
 pub(crate) mod syntax;

@@ -4,7 +4,7 @@ use tree_sitter::Node as Tree;
 
 use super::builtins::arithmetic;
 use super::preprocess::integer;
-use super::statements::unplaced;
+use super::unplaced;
 use super::{Reader, children, field};
 use crate::front::source::asm::{Instruction, instructions};
 use crate::front::source::syntax::{AtomicOp, Exchanged, Node, NodeId, Ordering, Path, Pattern};

@@ -2,7 +2,7 @@
 
 use tree_sitter::Node as Tree;
 
-use super::statements::unplaced;
+use super::unplaced;
 use super::{Reader, field};
 use crate::front::source::syntax::{AtomicOp, Exchanged, Node, NodeId, Ordering};
 use crate::ir::BinaryOp;

@@ -3,9 +3,9 @@
 use tree_sitter::Node as Tree;
 
 use super::preprocess::integer;
-use super::statements::unplaced;
 use super::types::last_segment;
-use super::{Reader, children, field};
+use super::unplaced;
+use super::{Reader, binary_op, children, field};
 use crate::front::source::syntax::{Name, Node, NodeId, Pattern, Type};
 use crate::ir::{BinaryOp, UnaryOp};
 
@@ -144,14 +144,10 @@ impl Reader<'_> {
 
     /// An operator with its right operand. A shift by a constant is a product or a quotient.
     fn operation(&mut self, operator: &str, right: Tree<'_>) -> (Option<BinaryOp>, NodeId) {
-        let shift = match operator {
-            "<<" => Some(BinaryOp::Multiply),
-            ">>" => Some(BinaryOp::Divide),
-            _ => None,
-        };
-        match shift.and_then(|_| self.constant(right)) {
-            Some(bits @ 0..64) => (shift, self.push(Node::Integer(1 << bits), right)),
-            _ => (binary_op(operator), self.expression(right)),
+        let bits = ["<<", ">>"].contains(&operator).then(|| self.constant(right)).flatten();
+        match self.shift(operator, bits, right) {
+            Some((op, right)) => (Some(op), right),
+            None => (binary_op(operator), self.expression(right)),
         }
     }
 
@@ -275,26 +271,4 @@ impl Reader<'_> {
             _ => None,
         })?
     }
-}
-
-fn binary_op(operator: &str) -> Option<BinaryOp> {
-    Some(match operator {
-        "||" | "or" => BinaryOp::Or,
-        "&&" | "and" => BinaryOp::And,
-        "==" => BinaryOp::Equal,
-        "!=" | "not_eq" => BinaryOp::NotEqual,
-        "<" => BinaryOp::Less,
-        "<=" => BinaryOp::LessOrEqual,
-        ">" => BinaryOp::Greater,
-        ">=" => BinaryOp::GreaterOrEqual,
-        "|" => BinaryOp::BitOr,
-        "^" => BinaryOp::BitXor,
-        "&" => BinaryOp::BitAnd,
-        "+" => BinaryOp::Add,
-        "-" => BinaryOp::Subtract,
-        "*" => BinaryOp::Multiply,
-        "/" => BinaryOp::Divide,
-        "%" => BinaryOp::Remainder,
-        _ => return None,
-    })
 }

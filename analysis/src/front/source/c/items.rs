@@ -63,7 +63,7 @@ impl Reader<'_> {
         let name =
             if self.says(tree, "namespace") { "*".into() } else { path[path.len() - 1].clone() };
         if !self.around.in_class {
-            self.declarations.imports.push(Import { name, path });
+            self.declarations.imports.push(Import { name, scope: self.around.scope.clone(), path });
         }
     }
 
@@ -96,7 +96,8 @@ impl Reader<'_> {
 
     /// The type that a struct, union or class specifier names, recorded if it has a body.
     pub(super) fn record(&mut self, tree: Tree<'_>, given_name: Option<Name>) -> Type {
-        let unnamed = || format!("{}#{}", self.file_name, self.declarations.records.len()).into();
+        let unnamed =
+            || format!("{}#{}", self.around.file_name, self.declarations.records.len()).into();
         let written = field(tree, "name").map(|name| self.path(name));
         let path =
             written.unwrap_or_else(|| Path::from_elem(given_name.unwrap_or_else(unnamed), 1));
@@ -104,13 +105,13 @@ impl Reader<'_> {
         let bases = child(tree, "base_class_clause").map(children).into_iter().flatten();
         let bases = bases.map(|base| self.ty(base)).filter(|ty| *ty != Type::Unknown).collect();
         // C has one scope for all tags, nested or not.
-        let mut scope = if self.cpp { self.around.scope.clone() } else { Vec::new() };
+        let mut scope = if self.around.cpp { self.around.scope.clone() } else { Vec::new() };
         scope.extend(path.iter().cloned());
         let inner = Surroundings {
             scope: scope.clone(),
-            generics: self.around.generics.clone(),
             in_class: true,
             private: tree.kind() == "class_specifier",
+            ..self.around.clone()
         };
         let name = scope.pop().unwrap_or_default();
         let index = self.declarations.records.len();
@@ -153,7 +154,7 @@ impl Reader<'_> {
 
     pub(super) fn enumeration(&mut self, tree: Tree<'_>) -> Type {
         let name = field(tree, "name").map(|name| self.segment(name));
-        let mut scope = if self.cpp { self.around.scope.clone() } else { Vec::new() };
+        let mut scope = if self.around.cpp { self.around.scope.clone() } else { Vec::new() };
         if self.says(tree, "class") || self.says(tree, "struct") {
             scope.extend(name);
         }
@@ -234,7 +235,7 @@ impl Reader<'_> {
     }
 
     fn signature(&self, tree: Tree<'_>, name: Tree<'_>) -> Signature {
-        let Surroundings { mut scope, generics, in_class, private } = self.around.clone();
+        let Surroundings { mut scope, generics, in_class, private, .. } = self.around.clone();
         let mut owner = self.path(name);
         let name = owner.pop().unwrap_or_default();
         if in_class {
@@ -255,7 +256,7 @@ impl Reader<'_> {
     }
 
     fn in_header(&self) -> bool {
-        super::preprocess::is_header(self.file_name.as_str().as_ref())
+        super::preprocess::is_header(self.around.file_name.as_str().as_ref())
     }
 
     fn function_body(&mut self, tree: Tree<'_>, body: Tree<'_>) {

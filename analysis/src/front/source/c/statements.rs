@@ -3,7 +3,7 @@
 use tree_sitter::Node as Tree;
 
 use super::types::Declared;
-use super::{Reader, child, children, field, fields};
+use super::{Reader, child, children, field, fields, unplaced};
 use crate::front::source::syntax::{Node, NodeId, Statement, Type};
 
 impl Reader<'_> {
@@ -51,8 +51,7 @@ impl Reader<'_> {
             }
             _ => self.expression(tree),
         };
-        let range = self.source.exact_source(tree.byte_range()).map(|it| self.relative(it));
-        out.push(Statement { node, range, lone: false });
+        out.push(self.placed(node, tree.byte_range()));
     }
 
     fn labelled(&mut self, tree: Tree<'_>, out: &mut Vec<Statement>) {
@@ -164,7 +163,7 @@ impl Reader<'_> {
             let Declared { name, ty, params, value } =
                 self.declared(base.clone(), Some(declarator));
             let value = match params {
-                Some(params) if self.cpp => Some(self.misread_arguments(params)),
+                Some(params) if self.around.cpp => Some(self.misread_arguments(params)),
                 Some(_) => continue,
                 None => value.map(|value| self.initializer(value, &ty)),
             };
@@ -204,8 +203,4 @@ impl Reader<'_> {
         }
         self.push(Node::Construct { ty: Box::default(), fields }, params)
     }
-}
-
-pub(super) fn unplaced(node: NodeId) -> Statement {
-    Statement { node, range: None, lone: false }
 }

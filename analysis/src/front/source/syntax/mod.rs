@@ -171,5 +171,6 @@ pub(crate) enum FunctionKind {
 #[derive(Debug, PartialEq, Eq)]
 pub(crate) struct Import {
     pub(crate) name: Name,
+    pub(crate) scope: Vec<Name>,
     pub(crate) path: Path,
 }

@@ -3,7 +3,6 @@
 mod condition;
 mod directives;
 mod expand;
-mod expanded;
 mod includes;
 mod known;
 mod lexer;
@@ -22,13 +21,13 @@ use text_size::TextRange;
 pub(super) use condition::integer;
 use directives::{Directive, Macro, Outline, Sections};
 use expand::{Expander, Macros};
-pub(super) use expanded::Expanded;
 use lexer::Token;
 pub(super) use survey::is_header;
 use survey::{Input, Scope, Shared};
 pub(super) use tidy::INFERRED;
 
 use crate::db::{Db, File, Project};
+use crate::front::source::expanded::Expanded;
 use crate::settings::FunctionRole;
 use crate::text::Language;
 
@@ -87,7 +86,16 @@ pub(super) fn our_comments(text: &str) -> Vec<TextRange> {
 
 /// The file's compiled code, expanded, and without what the grammars cannot parse.
 pub(super) fn preprocess(db: &dyn Db, file: File) -> Expanded {
-    Expanded::new(&tidy::tidy(&expand_file(db, file)))
+    let mut expanded = Expanded::default();
+    for token in tidy::tidy(&expand_file(db, file)) {
+        // To the parser the end of `operator()` or `operator[]` is one token.
+        if !(token.is(")") || token.is("]")) {
+            // It recovers from errors better when lines are lines.
+            expanded.text.push(if token.starts_line { '\n' } else { ' ' });
+        }
+        expanded.push(&token.text, token.range, token.within);
+    }
+    expanded
 }
 
 /// The macros at one point of a file.

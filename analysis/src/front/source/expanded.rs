@@ -4,8 +4,7 @@ use std::ops::Range;
 
 use text_size::TextRange;
 
-use super::lexer::Token;
-
+#[derive(Default)]
 pub(crate) struct Expanded {
     pub(crate) text: String,
     tokens: Vec<Placed>,
@@ -25,20 +24,10 @@ impl Placed {
 }
 
 impl Expanded {
-    pub(super) fn new(tokens: &[Token<'_>]) -> Expanded {
-        let mut text = String::new();
-        let mut place = |token: &Token<'_>| {
-            // The parser recovers from errors better when lines are lines.
-            // To the parser the end of `operator()` or `operator[]` is one token.
-            if !(token.is(")") || token.is("]")) {
-                text.push(if token.starts_line { '\n' } else { ' ' });
-            }
-            let start = text.len();
-            text.push_str(&token.text);
-            Placed { start, range: token.range, within: token.within }
-        };
-        let tokens = tokens.iter().map(&mut place).collect();
-        Expanded { text, tokens }
+    /// Adds a token that is written at `range`, or that the macro use `within` gave.
+    pub(super) fn push(&mut self, text: &str, range: TextRange, within: Option<TextRange>) {
+        self.tokens.push(Placed { start: self.text.len(), range, within });
+        self.text.push_str(text);
     }
 
     /// The tokens that these bytes of the text touch: at least one, unless there are none at all.

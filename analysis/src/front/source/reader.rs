@@ -1,0 +1,169 @@
+//! What the readers of all the languages share: a walk of one expanded file's tree.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use text_size::TextRange;
+use tree_sitter::{Language, Node as Tree, Parser};
+
+use super::expanded::Expanded;
+use super::syntax::{
+    Code, Declarations, Definition, FileSyntax, MAX_DEPTH, Name, Node, NodeId, Statement,
+    with_stack,
+};
+use crate::ir::BinaryOp;
+
+/// `Around` is what one language must know of the items around the one being read.
+pub(super) struct Reader<'a, Around> {
+    pub(super) source: &'a Expanded,
+    pub(super) around: Around,
+    pub(super) declarations: Declarations,
+    pub(super) definitions: Vec<Definition>,
+    /// The file's integer constants so far, for shifts.
+    pub(super) constants: FxHashMap<Name, i64>,
+    code: Code,
+    /// The function that `code` belongs to. An initializer's code has none.
+    function: Option<TextRange>,
+    depth: usize,
+}
+
+pub(crate) fn parse(text: &str, grammar: impl Into<Language>) -> tree_sitter::Tree {
+    let mut parser = Parser::new();
+    parser.set_language(&grammar.into()).expect("the grammar suits this tree-sitter");
+    parser.parse(text, None).expect("nothing cancels the parse")
+}
+
+pub(super) fn children(tree: Tree<'_>) -> Vec<Tree<'_>> {
+    tree.named_children(&mut tree.walk()).collect()
+}
+
+pub(super) fn child<'t>(tree: Tree<'t>, kind: &str) -> Option<Tree<'t>> {
+    tree.named_children(&mut tree.walk()).find(|child| child.kind() == kind)
+}
+
+pub(super) fn field<'t>(tree: Tree<'t>, name: &str) -> Option<Tree<'t>> {
+    tree.child_by_field_name(name)
+}
+
+pub(super) fn fields<'t>(tree: Tree<'t>, name: &str) -> Vec<Tree<'t>> {
+    tree.children_by_field_name(name, &mut tree.walk()).collect()
+}
+
+/// A statement beside which no fence can be written.
+pub(super) fn unplaced(node: NodeId) -> Statement {
+    Statement { node, range: None, lone: false }
+}
+
+impl<'a, Around: Clone> Reader<'a, Around> {
+    pub(super) fn new(source: &'a Expanded, around: Around) -> Self {
+        let (declarations, definitions, constants, code) = Default::default();
+        Reader {
+            source,
+            around,
+            declarations,
+            definitions,
+            constants,
+            code,
+            function: None,
+            depth: 0,
+        }
+    }
+
+    pub(super) fn finish(self, directives: Vec<TextRange>) -> FileSyntax {
+        FileSyntax {
+            declarations: Arc::new(self.declarations),
+            definitions: self.definitions,
+            directives,
+        }
+    }
+
+    pub(super) fn text(&self, tree: Tree<'_>) -> &'a str {
+        self.source.text.get(tree.byte_range()).unwrap_or_default()
+    }
+
+    pub(super) fn field_text(&self, tree: Tree<'_>, name: &str) -> &'a str {
+        field(tree, name).map_or("", |child| self.text(child))
+    }
+
+    fn relative(&self, range: TextRange) -> TextRange {
+        self.function.and_then(|it| Some(it.intersect(range)? - it.start())).unwrap_or_default()
+    }
+
+    pub(super) fn push(&mut self, node: Node, tree: Tree<'_>) -> NodeId {
+        let range = self.relative(self.source.source(tree.byte_range()));
+        self.code.push(node, range)
+    }
+
+    /// The statement that is these bytes of the expanded text.
+    pub(super) fn placed(&self, node: NodeId, bytes: std::ops::Range<usize>) -> Statement {
+        let range = self.source.exact_source(bytes).map(|range| self.relative(range));
+        Statement { node, range, lone: false }
+    }
+
+    /// Goes one level down the tree, unless that is too deep.
+    pub(super) fn deeper<T>(&mut self, read: impl FnOnce(&mut Self) -> T) -> Option<T> {
+        self.depth += 1;
+        let result = (self.depth <= MAX_DEPTH).then(|| with_stack(|| read(self)));
+        self.depth -= 1;
+        result
+    }
+
+    /// Reads some code of its own, in the middle of whatever else is being read.
+    pub(super) fn apart(
+        &mut self,
+        function: Option<TextRange>,
+        read: impl FnOnce(&mut Self),
+    ) -> Code {
+        let code = std::mem::take(&mut self.code);
+        let outer = std::mem::replace(&mut self.function, function);
+        read(self);
+        self.function = outer;
+        std::mem::replace(&mut self.code, code)
+    }
+
+    pub(super) fn inside<T>(
+        &mut self,
+        change: impl FnOnce(&mut Around),
+        read: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let outer = self.around.clone();
+        change(&mut self.around);
+        let result = read(self);
+        self.around = outer;
+        result
+    }
+
+    /// A shift by a known number of bits, as a product or quotient and its right operand.
+    pub(super) fn shift(
+        &mut self,
+        operator: &str,
+        bits: Option<i64>,
+        at: Tree<'_>,
+    ) -> Option<(BinaryOp, NodeId)> {
+        let bits = bits.filter(|bits| (0..64).contains(bits))?;
+        let op = if operator == "<<" { BinaryOp::Multiply } else { BinaryOp::Divide };
+        Some((op, self.push(Node::Integer(1 << bits), at)))
+    }
+}
+
+pub(super) fn binary_op(operator: &str) -> Option<BinaryOp> {
+    Some(match operator {
+        "||" | "or" => BinaryOp::Or,
+        "&&" | "and" => BinaryOp::And,
+        "==" => BinaryOp::Equal,
+        "!=" | "not_eq" => BinaryOp::NotEqual,
+        "<" => BinaryOp::Less,
+        "<=" => BinaryOp::LessOrEqual,
+        ">" => BinaryOp::Greater,
+        ">=" => BinaryOp::GreaterOrEqual,
+        "|" => BinaryOp::BitOr,
+        "^" => BinaryOp::BitXor,
+        "&" => BinaryOp::BitAnd,
+        "+" => BinaryOp::Add,
+        "-" => BinaryOp::Subtract,
+        "*" => BinaryOp::Multiply,
+        "/" => BinaryOp::Divide,
+        "%" => BinaryOp::Remainder,
+        _ => return None,
+    })
+}
