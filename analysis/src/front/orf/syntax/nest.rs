@@ -3,6 +3,7 @@
 use text_size::TextRange;
 
 use super::ItemKind;
+use super::errors::quote;
 use super::split::{Piece, PieceKind};
 use crate::front::orf::problem::{Problem, closest};
 use crate::ide::Code;
@@ -165,8 +166,9 @@ impl<'a> Nested<'a> {
             true => &["import", "const", "shared", "object", "fn", "thread", "exists", "forall"],
             false => &["shared", "op", "spec"],
         };
-        let expected = super::errors::one_of(keywords.iter().map(|word| format!("`{word}`")));
-        let message = format!("expected {expected}, found {}", super::errors::quote(found.text));
+        let (last, others) =
+            (keywords[keywords.len() - 1], keywords[..keywords.len() - 1].join("`, `"));
+        let message = format!("expected `{others}` or `{last}`, found {}", quote(found.text));
         let mut problem = Problem::new(Code::Syntax, found.range(), message);
         problem.suggestion = closest(found.text, keywords.iter().copied()).map(str::to_owned);
         self.problems.push(problem);

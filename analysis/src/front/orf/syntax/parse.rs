@@ -15,7 +15,7 @@ use crate::front::orf::problem::Problem;
 use crate::ide::Code;
 use crate::ir::{BinaryOp, UnaryOp};
 
-pub(super) static LANGUAGE: LazyLock<Language> = LazyLock::new(|| tree_sitter_orf::LANGUAGE.into());
+static LANGUAGE: LazyLock<Language> = LazyLock::new(|| tree_sitter_orf::LANGUAGE.into());
 
 thread_local! {
     static PARSER: RefCell<Parser> = {
@@ -163,7 +163,7 @@ fn role(name: &str) -> Role {
     }
 }
 
-fn binary_operator(symbol: &str) -> Option<BinaryOp> {
+pub(super) fn binary_operator(symbol: &str) -> Option<BinaryOp> {
     Some(match symbol {
         "||" => BinaryOp::Or,
         "&&" => BinaryOp::And,

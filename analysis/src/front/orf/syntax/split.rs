@@ -120,11 +120,11 @@ impl<'a> Splitter<'a> {
             Some(item) => {
                 let name = self.name(item);
                 let complete =
-                    if item.has_members() { self.header() } else { self.skip(0, Some(item)) };
+                    if item.has_members() { self.header() } else { self.skip(first, Some(item)) };
                 (PieceKind::Item(item), name, complete)
             }
             None if first.text == "}" => (PieceKind::Close, None, true),
-            None => (PieceKind::Junk, None, self.skip(u32::from(first.text == "{"), None)),
+            None => (PieceKind::Junk, None, self.skip(first, None)),
         };
         let range = first.range().cover(self.previous.unwrap_or(first).range());
         Piece { kind, first, name, range, complete }
@@ -152,7 +152,8 @@ impl<'a> Splitter<'a> {
     }
 
     /// Skips the rest of `item`, or of junk, and tells whether it had its end.
-    fn skip(&mut self, mut depth: u32, item: Option<ItemKind>) -> bool {
+    fn skip(&mut self, first: Token<'a>, item: Option<ItemKind>) -> bool {
+        let mut depth = u32::from(first.text == "{");
         let end = item.map(|item| if item.has_body() { b'}' } else { b';' });
         while let Some(token) = self.current {
             let byte = token.text.as_bytes()[0];
@@ -160,8 +161,12 @@ impl<'a> Splitter<'a> {
                 b'{' => depth += 1,
                 b'}' if depth == 0 => return false,
                 b'}' => depth -= 1,
-                _ if token.kind == TokenKind::Word && self.at_item() => return false,
-                _ => {}
+                _ if token.kind != TokenKind::Word || !self.at_item() => {}
+                // Indented into a body, a declaration is that body's error, and not its end.
+                _ if depth > 0
+                    && token.column > first.column
+                    && matches!(token.text, "shared" | "const") => {}
+                _ => return false,
             }
             self.advance();
             if depth == 0 && Some(byte) == end {
