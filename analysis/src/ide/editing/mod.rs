@@ -11,6 +11,8 @@ mod rename;
 mod semantic_tokens;
 mod signature_help;
 mod symbols;
+#[cfg(test)]
+mod tests;
 
 pub use code_lenses::{CodeLens, LensAction};
 pub use completion::Completion;

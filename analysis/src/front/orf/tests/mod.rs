@@ -1,14 +1,18 @@
-//! Tests of the front end, and the fixtures that they share with the editor features' tests.
+//! Tests of the front end, and the inputs that they share with the tests of editing.
+
+mod errors;
+mod incremental;
+mod limits;
+mod lowering;
+pub(crate) mod mutation;
+mod recovery;
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use super::link;
-use crate::{FileId, Language, SourceFile, Workspace};
-
-pub(crate) fn set(workspace: &mut Workspace, path: &str, text: &str) -> FileId {
-    workspace.set_file(Arc::new(SourceFile::new(path.into(), Language::Orf, text.into())))
-}
+use super::linker::Linked;
+use crate::Language;
+use crate::fixture::Fixture;
 
 /// The models of the repository and of `std/`, by path.
 pub(crate) fn models() -> Vec<(String, String)> {
@@ -23,15 +27,47 @@ pub(crate) fn models() -> Vec<(String, String)> {
     paths.iter().map(read).collect()
 }
 
+fn linked(fixture: &Fixture) -> &Linked<'_> {
+    link(&fixture.analysis().db, fixture.analysis().input(fixture.files[0]))
+}
+
+/// One line for each error: its line, the text that it marks, its code and its message.
+fn errors(fixture: &Fixture) -> String {
+    let files = fixture.analysis().files();
+    let lines = linked(fixture).errors.iter().map(|error| {
+        let (line, text) = (files.line(error.span), files.text(error.span));
+        format!("{line} «{text}» {}: {}\n", error.code.name(), error.message)
+    });
+    lines.collect()
+}
+
 #[test]
-fn the_example_models_link_without_errors() {
-    let mut workspace = Workspace::default();
-    let files: Vec<_> =
-        models().iter().map(|(path, text)| set(&mut workspace, path, text)).collect();
-    let analysis = workspace.analysis();
-    for file in files {
-        let linked = link(&analysis.db, analysis.input(file));
-        assert_eq!(linked.errors, [], "{:?}", analysis.files[file].path());
-        assert!(!linked.program.functions.is_empty());
-    }
+fn the_example_models_link_alike_however_they_are_saved() {
+    let forms: [fn(&str) -> String; 6] = [
+        str::to_owned,
+        |text| format!("\u{feff}{text}"),
+        |text| text.replace('\n', "\r\n"),
+        |text| text.replace('\n', "\r"),
+        |text| text.replace("    ", "\t").trim_end().to_owned(),
+        |text| {
+            text.replace("shared ", "shared\u{a0}").replace("held", "tenu_é保").replace("saw", "𝑣u")
+        },
+    ];
+    let models = models();
+    let findings = forms.map(|form| {
+        let mut fixture = Fixture::new("");
+        let files: Vec<_> =
+            models.iter().map(|(path, text)| fixture.set(path, &form(text))).collect();
+        let analysis = fixture.analysis();
+        let mut findings = Vec::new();
+        for file in files {
+            assert_eq!(analysis.model(file).err(), None, "{:?}", analysis.files[file].path());
+            let diagnostics = analysis.diagnostics(analysis.unit_of(file));
+            findings
+                .extend(diagnostics.iter().map(|it| (file, it.code, analysis.files.line(it.span))));
+        }
+        findings
+    });
+    assert!(!findings[0].is_empty());
+    assert!(findings.iter().all(|other| *other == findings[0]));
 }

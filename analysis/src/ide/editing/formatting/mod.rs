@@ -1,5 +1,8 @@
 //! The formatter. It changes only the space between tokens.
 
+#[cfg(test)]
+mod tests;
+
 use std::sync::Arc;
 
 use crate::front::orf::syntax::{Lexer, RESERVED, Token, TokenKind, outline, syntax};
