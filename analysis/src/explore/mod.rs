@@ -11,6 +11,8 @@ mod monitor;
 mod results;
 mod search;
 mod survey;
+#[cfg(test)]
+mod tests;
 mod trace;
 mod traces;
 

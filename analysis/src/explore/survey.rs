@@ -1,6 +1,8 @@
 //! The three searches that others build on: outcomes alone, outcomes with traces, and a monitor's.
 
-use super::code::{Code, Fault, Rules};
+use std::collections::BTreeSet;
+
+use super::code::{Bound, Code, Fault, Rules};
 use super::monitor::Memoized;
 use super::search::{Note, Search};
 use super::{
@@ -33,6 +35,18 @@ pub(crate) struct Watched {
     pub(crate) found: Vec<(u32, Vec<Move>)>,
 }
 
+/// A search that is over.
+struct Searched<'a> {
+    search: Search<'a>,
+    survey: Survey,
+    /// A final state for each outcome.
+    finals: Vec<u32>,
+}
+
+/// The fewest states that are given to searches with folded and with long buffers.
+const FOLDED_STATES: u64 = 200_000;
+const LONG_STATES: u64 = 2_000_000;
+
 /// Finds a model's outcomes, failed assertions and hangs.
 pub fn explore(model: &Model, machine: MemoryModel, budget: &Budget) -> Exploration {
     let program = &*model.program;
@@ -59,9 +73,10 @@ fn fill(
     model: MemoryModel,
     budget: &Budget,
 ) -> Result<(), Limit> {
-    let mut search = Search::new(code, &|_| Machine::from(model).into(), None, budget)?;
-    report.limit = search.run(|_| false);
-    (report.states, report.stored_bytes) = (search.states(), search.stored_bytes());
+    let rules = |_| Machine::from(model).into();
+    let Searched { mut search, survey, finals } = exhaust(code, &rules, u64::MAX, budget)?;
+    (report.limit, report.states) = (survey.limit, survey.states);
+    (report.outcomes, report.stored_bytes) = (survey.outcomes, search.stored_bytes());
     for (id, note) in search.findings().to_vec() {
         match note {
             Note::Fault(fault) => report.failures.push(Failure {
@@ -75,19 +90,19 @@ fn fill(
     }
     report.failures.sort_by(|a, b| (a.span.order(), &a.reason).cmp(&(b.span.order(), &b.reason)));
     report.failures.dedup_by(|a, b| a.span == b.span && a.reason == b.reason);
-    let outcomes = search.outcomes();
     if let Some((answer, condition)) =
         report.condition.as_mut().zip(code.program.condition.as_ref())
     {
-        let witness = outcomes.iter().find(|outcome| is_witness(condition, &outcome.0));
+        let witness =
+            report.outcomes.iter().zip(finals).find(|(row, _)| is_witness(condition, row));
         let decided = witness.is_some() || report.limit.is_none();
         let exists = condition.quantifier == Quantifier::Exists;
         answer.holds = decided.then_some(witness.is_some() == exists);
         answer.witness = witness.map(|(values, id)| {
-            (values.clone(), traces::of_ending(code, model, &search.path(*id, &Note::Final)))
+            (values.clone(), traces::of_ending(code, model, &search.path(id, &Note::Final)))
         });
     }
-    report.outcomes = outcomes.into_iter().map(|outcome| outcome.0).collect();
+
     Ok(())
 }
 
@@ -111,17 +126,55 @@ pub(super) fn survey_within(
     states: u64,
     budget: &Budget,
 ) -> Survey {
-    let mut search = match Search::new(code, rules, None, budget) {
-        Ok(search) => search,
-        Err(limit) => return Survey { limit: Some(limit), ..Survey::default() },
+    exhaust(code, rules, states, budget)
+        .map_or_else(|limit| Survey { limit: Some(limit), ..Survey::default() }, |done| done.survey)
+}
+
+/// A bounded buffer does no more than a real one, and a folded one no less. So where a loop can
+/// fill any buffer, the answer is still exact if the two agree.
+fn exhaust<'a>(
+    code: &'a Code<'a>,
+    rules: &dyn Fn(usize) -> Rules,
+    states: u64,
+    budget: &'a Budget,
+) -> Result<Searched<'a>, Limit> {
+    let within = |bound, states, held| {
+        let mut search = Search::new(code, &|thread| rules(thread).bounded(bound), None, budget)?;
+        search.reserve(held);
+        Ok(finish(search, states))
     };
+    let mut best = within(Bound::Short, states, 0)?;
+    if best.survey.limit != Some(Limit::BufferLength) {
+        return Ok(best);
+    }
+    let (size, held) = (best.survey.states, best.search.bytes());
+    let folded = within(Bound::Folded, states.min(FOLDED_STATES.max(8 * size)), held);
+    let most = folded.ok().map(|folded| folded.survey).filter(|most| most.limit.is_none());
+    let hangs = |survey: &Survey| BTreeSet::from_iter(survey.hangs.iter().map(|h| code.kinds(h)));
+    let is_all = |found: &Survey| {
+        most.as_ref().is_some_and(|most| {
+            (&most.outcomes, &most.failures) == (&found.outcomes, &found.failures)
+                && hangs(most) == hangs(found)
+        })
+    };
+    if !is_all(&best.survey)
+        && let Ok(long) = within(Bound::Long, states.min(LONG_STATES.max(64 * size)), held)
+    {
+        match long.survey.limit {
+            None | Some(Limit::BufferLength) => best = long,
+            Some(Limit::Memory) => {}
+            limit => best.survey.limit = limit,
+        }
+    }
+    best.survey.limit = best.survey.limit.filter(|_| !is_all(&best.survey));
+    Ok(best)
+}
+
+fn finish(mut search: Search<'_>, states: u64) -> Searched<'_> {
     let limit = search.run(|search| search.states() > states);
-    let mut survey = Survey {
-        limit: limit.or((search.states() > states).then_some(Limit::Memory)),
-        states: search.states(),
-        outcomes: search.outcomes().into_iter().map(|outcome| outcome.0).collect(),
-        ..Survey::default()
-    };
+    let (outcomes, finals) = search.outcomes().into_iter().unzip();
+    let limit = (search.states() > states).then_some(Limit::Memory).or(limit);
+    let mut survey = Survey { limit, states: search.states(), outcomes, ..Survey::default() };
     for (_, note) in search.findings() {
         match note {
             Note::Fault(fault) => survey.failures.push(*fault),
@@ -130,7 +183,7 @@ pub(super) fn survey_within(
         }
     }
     survey.failures.sort_unstable();
-    survey
+    Searched { search, survey, finals }
 }
 
 /// Searches until `monitor` has made `wanted` distinct findings.
@@ -141,15 +194,18 @@ pub(crate) fn watch(
     wanted: usize,
     budget: &Budget,
 ) -> Watched {
-    watch_until(code, &|_| machine.into(), monitor, |found, _| found >= wanted, budget)
+    let rules = |_| machine.into();
+    watch_until(code, &rules, monitor, |found, _| found >= wanted, 1, budget)
 }
 
-/// Searches until `enough` says so of the numbers of findings and of states.
+/// Searches until `enough` says so of the numbers of findings and of states. Gives up to `ways` to
+/// each finding, side by side.
 pub(super) fn watch_until(
     code: &Code<'_>,
     rules: &dyn Fn(usize) -> Rules,
     monitor: &impl Monitor,
     enough: impl Fn(usize, u64) -> bool,
+    ways: usize,
     budget: &Budget,
 ) -> Watched {
     let mut search = match Search::new(code, rules, Some(Box::new(Memoized::new(monitor))), budget)
@@ -158,9 +214,12 @@ pub(super) fn watch_until(
         Err(limit) => return Watched { limit: Some(limit), ..Watched::default() },
     };
     let limit = search.run(|search| enough(search.findings().len(), search.states()));
-    let found = search.findings().to_vec().into_iter().filter_map(|(id, note)| match note {
-        Note::Watched(finding) => Some((finding, search.path(id, &note).moves)),
-        _ => None,
-    });
-    Watched { limit, found: found.collect(), states: search.states() }
+    let mut found = Vec::new();
+    for (first, note) in search.findings().to_vec() {
+        let Note::Watched(finding) = note else { continue };
+        for id in [&[first], search.repeats(finding)].concat().into_iter().take(ways) {
+            found.push((finding, search.path(id, &note).moves));
+        }
+    }
+    Watched { limit, found, states: search.states() }
 }

@@ -6,30 +6,9 @@ use smallvec::SmallVec;
 
 use super::cursor::{Modify, Operation};
 use super::window::Stage;
-use super::{Action, Code, Cursor, Fault, Window};
-use crate::explore::{Budget, Buffering, Call, Cell, Limit, Machine};
+use super::{Action, Boundaries, Code, Cursor, Fault, Rules};
+use crate::explore::{Budget, Buffering, Call, Cell, Limit};
 use crate::ir::{Expr, FunctionId, Op, Pc, Place, Site, Update};
-
-/// How one thread runs.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Rules {
-    pub(crate) machine: Machine,
-    pub(crate) window: Option<Window>,
-}
-
-impl From<Machine> for Rules {
-    fn from(machine: Machine) -> Rules {
-        Rules { machine, window: None }
-    }
-}
-
-/// Which invocations and responses are actions, besides the responses that wait for a drain.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Boundaries {
-    None,
-    AfterWrites,
-    All,
-}
 
 #[derive(Clone, Copy)]
 pub(crate) struct Interpreter<'a> {
@@ -158,10 +137,15 @@ impl Interpreter<'_> {
             Op::Update { cell, update, .. } => {
                 Action::Update(self.locate(cursor, cell)?.0, self.modify(cursor, update)?)
             }
-            Op::Choose { low, high, .. } => {
+            Op::Choose { to, low, high } => {
                 let low = self.evaluate(cursor, low)?.wrapping_add_unsigned(cursor.passed);
                 let high = self.evaluate(cursor, high)?;
-                if low < high { Action::Choose(low, high) } else { Action::Drop }
+                let site = cursor.site();
+                match self.code.liveness(site.function).is_live(site.pc + 1, to.index()) {
+                    _ if low >= high => Action::Drop,
+                    true => Action::Choose(low, high),
+                    false => Action::Choose(low, low + 1),
+                }
             }
             Op::Assert(holds) if self.evaluate(cursor, holds)? == 0 => {
                 return Err("assertion failed");

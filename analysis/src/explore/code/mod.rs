@@ -5,15 +5,17 @@ mod footprint;
 mod interpreter;
 mod layout;
 mod liveness;
+mod rules;
 mod window;
 
 use std::sync::OnceLock;
 
 pub(crate) use cursor::{Action, Cursor, Fault};
 pub(crate) use footprint::{Footprint, Footprints};
-pub(crate) use interpreter::{Boundaries, Interpreter, Rules};
+pub(crate) use interpreter::Interpreter;
 pub(crate) use layout::{CellSet, HISTORY, Layout};
 use liveness::Liveness;
+pub(crate) use rules::{Bound, Boundaries, Rules};
 pub(crate) use window::{Width, Window};
 
 use super::Limit;
@@ -67,7 +69,13 @@ impl<'p> Code<'p> {
         self.threads.partition_point(|thread| thread.declaration < declaration) + copy as usize
     }
 
-    /// Whether nothing tells `thread` from its other anonymous copies: not `tid`, nor an outcome.
+    /// The declaration of each of `threads`. Searches exchange copies in different ways, but agree
+    /// on this.
+    pub(crate) fn kinds(&self, threads: &[usize]) -> Vec<usize> {
+        threads.iter().map(|&thread| self.threads[thread].declaration).collect()
+    }
+
+    /// For each thread, whether nothing tells it from its other copies: not `tid`, nor an outcome.
     pub(crate) fn anonymous_threads(&self) -> Vec<bool> {
         let by_declaration: Vec<bool> = (self.program.threads.iter())
             .map(|thread| {

@@ -9,6 +9,8 @@ use crate::ir::{Pair, Site};
 pub(super) struct Attack<'a> {
     pub(super) attacker: usize,
     pub(super) buffering: Buffering,
+    /// The attacker's buffer is folded.
+    pub(super) folded: bool,
     /// A finding is an index into these.
     pub(super) pairs: &'a [Pair],
 }
@@ -36,11 +38,19 @@ pub(super) enum Stage {
     Closed(u32),
 }
 
-/// A write in a buffer, by the number of writes to its cell that are `ahead` of it.
+/// A write in a buffer.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Queued {
     cell: Cell,
-    ahead: u32,
+    place: Place,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+enum Place {
+    /// This many writes to its cell are ahead of it.
+    Behind(u32),
+    /// In a folded buffer, it is any of the writes of this value.
+    Among(i64),
 }
 
 /// What comes after the overtaking event, by a chain through the other threads.
@@ -64,11 +74,18 @@ enum Role {
 }
 
 impl Queued {
-    /// `None` if `event` is its own flush.
+    fn behind(cell: Cell, ahead: u32) -> Queued {
+        Queued { cell, place: Place::Behind(ahead) }
+    }
+
+    /// `None` if it is gone after `event`.
     fn after(self, event: &Event) -> Option<Queued> {
-        match *event {
-            Event::Flush { cell, .. } if cell == self.cell => {
-                Some(Queued { cell, ahead: self.ahead.checked_sub(1)? })
+        match (event, self.place) {
+            (&Event::Flush { cell, .. }, Place::Behind(ahead)) if cell == self.cell => {
+                Some(Queued::behind(cell, ahead.checked_sub(1)?))
+            }
+            (&Event::Flush { cell, value }, Place::Among(own)) if cell == self.cell => {
+                (value != own).then_some(self)
             }
             _ => Some(self),
         }
@@ -133,30 +150,36 @@ impl Attack<'_> {
 
     /// The next stage, if the attacker's `step` can be the one that this stage waits for.
     fn guess(&self, stage: &Stage, step: &Move) -> Option<Stage> {
-        let client = step.client?;
-        match (stage, &step.event) {
-            (Stage::Idle, &Event::Write { cell, queued: ahead, .. }) => {
-                self.pairs.iter().find(|pair| pair.write == client)?;
-                Some(Stage::Holding {
-                    site: client,
-                    held: Queued { cell, ahead },
-                    responded: false,
-                })
+        let written = match step.event {
+            Event::Write { cell, value, .. } if self.folded => {
+                Some(Queued { cell, place: Place::Among(value) })
             }
-            (&Stage::Holding { site, held, responded: true }, event) => {
-                let wanted = Pair { write: site, overtaker: client };
+            Event::Write { cell, queued, .. } => Some(Queued::behind(cell, queued)),
+            _ => None,
+        };
+        match *stage {
+            Stage::Idle => {
+                let site = step.client.filter(|&at| self.pairs.iter().any(|p| p.write == at))?;
+                Some(Stage::Holding { site, held: written?, responded: false })
+            }
+            Stage::Holding { site, held, responded: true } => {
+                let wanted = Pair { write: site, overtaker: step.client? };
                 let pair = self.pairs.iter().position(|&pair| pair == wanted)? as u32;
-                match *event {
-                    Event::Read { cell, queued: 0, .. } => {
-                        Some(Stage::Chasing { pair, held, after: After::of(cell, None) })
-                    }
-                    Event::Write { cell, queued: ahead, .. }
-                        if self.buffering == Buffering::PerCell && cell != held.cell =>
-                    {
-                        Some(Stage::Passing { pair, held, passer: Queued { cell, ahead } })
-                    }
-                    _ => None,
+                if let Event::Read { cell, queued: 0, .. } = step.event {
+                    return Some(Stage::Chasing { pair, held, after: After::of(cell, None) });
                 }
+                let passes =
+                    |w: &Queued| self.buffering == Buffering::PerCell && w.cell != held.cell;
+                Some(Stage::Passing { pair, held, passer: written.filter(passes)? })
+            }
+            Stage::Passing { pair, held, passer } => {
+                let Event::Store { cell, value } = step.event else { return None };
+                let after = After::of(cell, Some(self.attacker));
+                (passer == Queued { cell, place: Place::Among(value) }).then_some(Stage::Chasing {
+                    pair,
+                    held,
+                    after,
+                })
             }
             _ => None,
         }
@@ -232,10 +255,10 @@ impl After {
         match *event {
             Event::Read { cell, queued: 0, .. } => _ = self.cells.entry(cell).or_insert(None),
             Event::Read { cell, queued, .. } => {
-                self.writes.insert((thread, Queued { cell, ahead: queued - 1 }, Role::ReadBack));
+                self.writes.insert((thread, Queued::behind(cell, queued - 1), Role::ReadBack));
             }
             Event::Write { cell, queued: ahead, .. } => {
-                self.writes.insert((thread, Queued { cell, ahead }, Role::Written));
+                self.writes.insert((thread, Queued::behind(cell, ahead), Role::Written));
             }
             Event::Store { cell, .. } => _ = self.cells.insert(cell, Some(thread)),
             _ => {}
@@ -243,7 +266,7 @@ impl After {
     }
 
     fn follow_flush(&mut self, thread: usize, cell: Cell, flush: &Event, order: Buffering) -> bool {
-        let has = |role| self.writes.contains(&(thread, Queued { cell, ahead: 0 }, role));
+        let has = |role| self.writes.contains(&(thread, Queued::behind(cell, 0), role));
         let on_chain = has(Role::Written)
             || self.cells.contains_key(&cell)
             || (order == Buffering::PerThread && self.flushers.contains(&thread));

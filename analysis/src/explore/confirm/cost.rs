@@ -81,8 +81,8 @@ impl<'a> Appraiser<'a> {
         let program = self.code.program;
         match behaviour {
             Behaviour::Fails(fault) => Cost::AssertionFails(program.span(fault.site)),
-            Behaviour::Hangs(_) => {
-                let stuck = hangs.iter().find(|stuck| self.hang(stuck) == *behaviour);
+            Behaviour::Hangs(kinds) => {
+                let stuck = hangs.iter().find(|stuck| self.code.kinds(stuck) == *kinds);
                 let threads = stuck.into_iter().flatten().map(|&t| self.code.thread_name(t));
                 Cost::Hangs { threads: threads.collect() }
             }
@@ -93,18 +93,11 @@ impl<'a> Appraiser<'a> {
         }
     }
 
-    /// Copies are not told apart, since searches exchange them in different ways.
-    fn hang(&self, stuck: &[usize]) -> Behaviour {
-        Behaviour::Hangs(
-            stuck.iter().map(|&thread| self.code.threads[thread].declaration).collect(),
-        )
-    }
-
     /// `None` if the search did not get to the end.
     fn behaviours(&mut self, window: Option<(usize, Window)>) -> Option<Behaviours> {
         let rules = |thread| Rules {
-            machine: self.machine,
             window: window.filter(|window| window.0 == thread).map(|window| window.1),
+            ..self.machine.into()
         };
         let survey = survey_within(self.code, &rules, STATES_EACH.min(self.allowance), self.budget);
         self.allowance = self.allowance.saturating_sub(survey.states);
@@ -117,7 +110,7 @@ impl<'a> Appraiser<'a> {
             values,
         });
         let failures = survey.failures.into_iter().map(Behaviour::Fails);
-        let hangs = survey.hangs.iter().map(|stuck| self.hang(stuck));
+        let hangs = survey.hangs.iter().map(|stuck| Behaviour::Hangs(self.code.kinds(stuck)));
         Some((failures.chain(hangs).chain(outcomes).collect(), survey.hangs))
     }
 }

@@ -106,10 +106,10 @@ fn caller(library: &Program, entries: &[FunctionId]) -> Body {
 /// Names each thread after the call that it makes, like `push(1)`.
 fn show(code: &Code<'_>, model: MemoryModel, witness: &Witness, entries: &[FunctionId]) -> Trace {
     let caller = code.threads[0].function;
-    let mut trace = counterexample(code, model, witness, |function| function == caller);
+    let (mut trace, moves) = counterexample(code, model, witness, Some(caller));
     let mut calls: Vec<String> = Vec::new();
     for thread in 0..code.threads.len() {
-        let own = witness.moves.iter().filter(|step| step.thread == thread);
+        let own = moves.iter().filter(|step| step.thread == thread);
         let mut choices = own.filter_map(|step| match step.event {
             Event::Choose(value) if step.client?.function == caller => Some(value),
             _ => None,

@@ -3,6 +3,7 @@
 mod attack;
 mod cost;
 mod cycle;
+mod graph;
 mod hunt;
 mod library;
 
@@ -47,7 +48,7 @@ fn decide(code: &Code<'_>, model: MemoryModel, pairs: &[Pair], budget: &Budget) 
             let appraiser =
                 appraiser.get_or_insert_with(|| Appraiser::new(code, model.into(), budget));
             Verdict::Confirmed {
-                trace: Box::new(counterexample(code, model, &witness, |_| false)),
+                trace: Box::new(counterexample(code, model, &witness, None).0),
                 cost: appraiser.cost(witness.pair, &attackers),
             }
         }
@@ -68,7 +69,7 @@ pub(crate) fn first_race(
     for fate in hunt(code, model, pairs, 1, u64::MAX, budget) {
         match fate {
             Fate::Raced(witness) => {
-                return Ok(Some((witness.pair, counterexample(code, model, &witness, |_| false))));
+                return Ok(Some((witness.pair, counterexample(code, model, &witness, None).0)));
             }
             Fate::Refuted => {}
             Fate::Unknown(limit) => answer = Err(limit),

@@ -7,10 +7,11 @@ use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
+use super::buffer::{Buffer, Flush};
 use crate::explore::code::{
-    Action, Boundaries, CellSet, Cursor, Footprint, Footprints, HISTORY, Interpreter,
+    Action, Bound, Boundaries, CellSet, Cursor, Footprint, Footprints, HISTORY, Interpreter,
 };
-use crate::explore::{Buffering, Cell, Event, Limit};
+use crate::explore::{Buffering, Event, Limit};
 
 /// A wider `choose` offers this many values and the choice to look further.
 pub(super) const CHOICES_AT_ONCE: i64 = 64;
@@ -19,8 +20,6 @@ pub(super) const ABSORBED: i64 = 1;
 /// Every path this long has a sticky edge, so that an endless thread cannot starve the others.
 const FAIR_DEPTH: u32 = 256;
 const INLINE_EDGES: usize = 3;
-
-type Buffer = SmallVec<[(Cell, i64); 2]>;
 
 pub(super) struct Automaton<'a> {
     pub(super) interpreter: Interpreter<'a>,
@@ -60,7 +59,7 @@ pub(super) struct ThreadState {
     pub(super) flushes: SmallVec<[Flush; 1]>,
     edges: SmallVec<[(i64, Edge); INLINE_EDGES]>,
     node: u32,
-    buffer: Buffer,
+    pub(super) buffer: Buffer,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -86,13 +85,6 @@ pub(super) struct Edge {
     pub(super) sticky: bool,
 }
 
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Flush {
-    pub(super) cell: Cell,
-    pub(super) value: i64,
-    pub(super) to: Option<u32>,
-}
-
 impl Access {
     pub(super) fn conflicts(self, other: Access) -> bool {
         self.writes & (other.reads | other.writes) | self.reads & other.writes != 0
@@ -104,7 +96,7 @@ impl ThreadState {
         match self.action {
             Action::Choose(low, _) if passes_over(low, input) => None,
             _ => {
-                self.action.event(input, |cell| self.buffer.iter().filter(|w| w.0 == cell).count())
+                self.action.event(input, |cell| self.buffer.cells().filter(|&c| c == cell).count())
             }
         }
     }
@@ -137,7 +129,7 @@ impl<'a> Automaton<'a> {
     /// Makes state 0.
     pub(super) fn begin(&mut self, contested: Option<CellSet>) {
         self.contested = contested;
-        self.intern_state(0, Buffer::new());
+        self.intern_state(0, Buffer::default());
     }
 
     pub(super) fn state(&self, id: u32) -> &ThreadState {
@@ -173,7 +165,7 @@ impl<'a> Automaton<'a> {
                 cursor.pass_over(CHOICES_AT_ONCE as u64);
             }
             Action::Write(cell, value) if input != ABSORBED => {
-                buffer.push((cell, value));
+                buffer.push(cell, value, self.interpreter.rules.bound == Bound::Folded);
                 self.interpreter.resume(&mut cursor, &node.action, input);
             }
             _ => self.interpreter.resume(&mut cursor, &node.action, input),
@@ -197,8 +189,7 @@ impl<'a> Automaton<'a> {
     pub(super) fn add_flush(&mut self, from: u32, index: usize) -> u32 {
         let state = self.state(from);
         let mut buffer = state.buffer.clone();
-        let oldest = buffer.iter().position(|write| write.0 == state.flushes[index].cell);
-        buffer.remove(oldest.expect("a flush is of a buffered write"));
+        buffer.flush(state.flushes[index]);
         let to = self.intern_state(state.node, buffer);
         *self.states[from as usize].flushes[index].to.insert(to)
     }
@@ -232,7 +223,7 @@ impl<'a> Automaton<'a> {
         let id = self.states.len() as u32;
         let state = self.describe(node, buffer);
         self.bytes += size_of::<ThreadState>() + 24;
-        self.bytes += 2 * size_of_val(&*state.buffer) + size_of_val(&*state.flushes);
+        self.bytes += 2 * state.buffer.heap_size() + size_of_val(&*state.flushes);
         self.states.push(state);
         self.state_ids.insert_unique(hash, id, |&id| {
             let state = &self.states[id as usize];
@@ -244,7 +235,7 @@ impl<'a> Automaton<'a> {
     fn describe(&self, node: u32, buffer: Buffer) -> ThreadState {
         let Node { action, future, .. } = &self.nodes[node as usize];
         let set_of = |cell| self.interpreter.code.layout.set_of(cell);
-        let newest = |cell| buffer.iter().rev().find(|write| write.0 == cell).map(|write| write.1);
+        let newest = |cell| buffer.newest(cell);
         let (forwarded, reads, writes) = match *action {
             Action::Read(cell) => (newest(cell), set_of(cell), 0),
             Action::Write(cell, _) => (newest(cell), 0, 0),
@@ -253,13 +244,6 @@ impl<'a> Automaton<'a> {
             Action::Lock => (None, future.reads, future.writes | future.reads & HISTORY),
             _ => (None, 0, 0),
         };
-        let per_cell = self.interpreter.rules.machine.buffering == Buffering::PerCell;
-        let mut flushes: SmallVec<[Flush; 1]> = SmallVec::new();
-        for &(cell, value) in buffer.iter().take(if per_cell { usize::MAX } else { 1 }) {
-            if flushes.iter().all(|flush| flush.cell != cell) {
-                flushes.push(Flush { cell, value, to: None });
-            }
-        }
         ThreadState {
             action: action.clone(),
             readiness: self.readiness(action, future, buffer.len(), forwarded.is_some()),
@@ -268,8 +252,8 @@ impl<'a> Automaton<'a> {
                 if self.contested.is_some_and(|contested| contested & set_of(cell) == 0)),
             access: Access { reads, writes },
             future: *future,
-            buffered: buffer.iter().fold(0, |set, write| set | set_of(write.0)),
-            flushes,
+            buffered: buffer.cells().fold(0, |set, cell| set | set_of(cell)),
+            flushes: buffer.flushes(self.interpreter.rules.machine.buffering),
             edges: SmallVec::new(),
             node,
             buffer,
@@ -292,7 +276,11 @@ impl<'a> Automaton<'a> {
             _ if action.needs_empty_buffer() => Readiness::AwaitsFlush,
             Action::Store(..) if queued => Readiness::AwaitsFlush,
             Action::Write(..) if unobservable => Readiness::AwaitsFlush,
-            Action::Write(..) if len >= self.interpreter.budget.max_buffer => Readiness::Full,
+            Action::Write(..)
+                if len >= self.interpreter.rules.bound.writes(self.interpreter.budget) =>
+            {
+                Readiness::Full
+            }
             _ => Readiness::Ready,
         }
     }

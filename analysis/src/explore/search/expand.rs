@@ -277,7 +277,8 @@ impl Expander<'_, '_, '_> {
         let is_safe = |process, access: Access| {
             !access.conflicts(others) && !tied_to_own(machine, process, access)
         };
-        for (index, flush) in state.flushes.iter().enumerate() {
+        // Where a folded write may flush, which write really comes next is not known.
+        for (index, flush) in state.flushes.iter().take_while(|flush| !flush.repeats).enumerate() {
             let access = Access { reads: 0, writes: machine.tables.code.layout.set_of(flush.cell) };
             if is_safe(reduction::buffer(thread), access) {
                 let flush = machine.flush(thread, from, index)?;

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use super::automaton::{ABSORBED, Access, CHOICES_AT_ONCE, Edge, Readiness, ThreadState};
 use super::packing::{WorkingState, decode, encode};
 use super::tables::{Interrupt, Lease};
-use crate::explore::code::{Action, HISTORY};
+use crate::explore::code::{Action, Bound, HISTORY};
 use crate::explore::{Cell, Event, Limit, Move, View};
 
 /// The machine in one state.
@@ -320,7 +320,13 @@ impl Running<'_, '_, '_> {
         let event = |from, input| self.tables.state(thread, from).event(input);
         let event = match transition.kind {
             Kind::Flush(cell, value) => {
-                return Some(Move { thread, client: None, event: Event::Flush { cell, value } });
+                let folded = self.tables.automaton(thread).interpreter.rules.bound == Bound::Folded;
+                let event = match self.tables.state(thread, transition.to).buffer.holds(cell, value)
+                {
+                    true if folded => Event::Store { cell, value },
+                    _ => Event::Flush { cell, value },
+                };
+                return Some(Move { thread, client: None, event });
             }
             Kind::Act { input, .. } => event(from, input)?,
             Kind::Block(index) => {

@@ -6,6 +6,7 @@
 
 mod automaton;
 mod batch;
+mod buffer;
 mod expand;
 mod hang;
 mod machine;
@@ -73,6 +74,16 @@ impl<'a> Search<'a> {
         self.queue.store.len() as u64
     }
 
+    /// All that it holds.
+    pub(super) fn bytes(&self) -> usize {
+        self.tables.bytes() + self.queue.bytes()
+    }
+
+    /// Leaves `bytes` of the memory limit to another search that is kept.
+    pub(super) fn reserve(&mut self, bytes: usize) {
+        self.tables.reserved = bytes;
+    }
+
     pub(super) fn stored_bytes(&self) -> u64 {
         self.queue.store.bytes() as u64
     }
@@ -80,6 +91,11 @@ impl<'a> Search<'a> {
     /// Each fault, hang and finding of the monitor, with the first state that showed it.
     pub(super) fn findings(&self) -> &[(u32, Note)] {
         &self.queue.findings
+    }
+
+    /// Later states that showed the monitor's `finding` again, if only the first few.
+    pub(super) fn repeats(&self, finding: u32) -> &[u32] {
+        self.queue.repeats.get(&finding).map_or(&[], Vec::as_slice)
     }
 
     /// The distinct outcomes, sorted, each with the first final state that has it.

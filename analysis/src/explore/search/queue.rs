@@ -1,12 +1,14 @@
 //! The stored states, those of them that wait to be expanded, and what they have shown.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::batch::{Note, Output, States};
 use super::store::Store;
 use super::tables::Tables;
 use crate::explore::Limit;
 use crate::explore::code::Code;
+
+const MAX_REPEATS: usize = 32;
 
 pub(super) struct Queue {
     pub(super) store: Store,
@@ -16,6 +18,7 @@ pub(super) struct Queue {
     woken: Vec<u32>,
     pub(super) findings: Vec<(u32, Note)>,
     known: FxHashSet<Note>,
+    pub(super) repeats: FxHashMap<u32, Vec<u32>>,
     pub(super) finals: Vec<u32>,
     pub(super) suspects: Vec<u32>,
     pub(super) buffer_full: bool,
@@ -31,6 +34,7 @@ impl Queue {
             woken: Vec::new(),
             findings: Vec::new(),
             known: FxHashSet::default(),
+            repeats: FxHashMap::default(),
             finals: Vec::new(),
             suspects: Vec::new(),
             buffer_full: false,
@@ -98,6 +102,10 @@ impl Queue {
         match note {
             Note::Final => self.finals.push(id),
             Note::Suspect => self.suspects.push(id),
+            Note::Watched(finding) if self.known.contains(&note) => {
+                let repeats = self.repeats.entry(finding).or_default();
+                repeats.extend((repeats.len() < MAX_REPEATS).then_some(id));
+            }
             _ if self.known.contains(&note) => {}
             _ => {
                 self.known.insert(note.clone());

@@ -25,6 +25,8 @@ pub(super) struct Tables<'a> {
     pub(super) view: Option<View>,
     /// What the search holds besides the tables.
     pub(super) other_bytes: usize,
+    /// What other searches hold.
+    pub(super) reserved: usize,
     growths: usize,
 }
 
@@ -77,6 +79,7 @@ impl<'a> Tables<'a> {
             watcher,
             view,
             other_bytes: 0,
+            reserved: 0,
             growths: 0,
         };
         let anonymous = code.anonymous_threads();
@@ -150,14 +153,17 @@ impl<'a> Tables<'a> {
         self.watcher.as_ref().map(|watcher| watcher.status(state)).unwrap_or_default()
     }
 
-    /// Fails if the search would pass its memory limit by taking `more` bytes.
-    pub(super) fn afford(&self, more: usize) -> Result<(), Limit> {
-        let bytes = self.automata.iter().map(Automaton::bytes).sum::<usize>()
+    pub(super) fn bytes(&self) -> usize {
+        self.automata.iter().map(Automaton::bytes).sum::<usize>()
             + self.watcher.as_ref().map_or(0, |watcher| watcher.bytes())
             + self.packing.bytes()
             + 32 * self.packing.slots()
-            + self.other_bytes;
-        if bytes + more > self.budget.max_memory { Err(Limit::Memory) } else { Ok(()) }
+    }
+
+    /// Fails if the search would pass its memory limit by taking `more` bytes.
+    pub(super) fn afford(&self, more: usize) -> Result<(), Limit> {
+        let bytes = self.bytes() + self.other_bytes + self.reserved + more;
+        if bytes > self.budget.max_memory { Err(Limit::Memory) } else { Ok(()) }
     }
 
     fn charge(&mut self) -> Result<(), Limit> {
