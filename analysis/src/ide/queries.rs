@@ -2,9 +2,14 @@
 
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
 use crate::db::{Db, File};
 use crate::front::orf::{self, Definition};
-use crate::races::{Check, Effect, Flow};
+use crate::front::source::{self, Sources};
+use crate::ir::Pair;
+use crate::races::source::{OtherSide, SourceRace};
+use crate::races::{self, Check, Effect, Flow};
 use crate::{Analysis, Unit};
 
 /// Keyed on the callees' summaries, so it reruns only when the body or one of those changes.
@@ -25,11 +30,49 @@ pub(super) fn model_check(db: &dyn Db, root: File) -> Check {
     })
 }
 
+#[salsa::tracked(no_eq)]
+fn source_check<'db>(db: &'db dyn Db, sources: Sources<'db>) -> Check {
+    let program = &source::link(db, sources).program;
+    Check::new(program.clone(), |function, callees| {
+        Flow::of(&program[function].body, callees).into()
+    })
+}
+
+#[salsa::tracked(no_eq)]
+fn source_races<'db>(db: &'db dyn Db, sources: Sources<'db>, hints: bool) -> Vec<SourceRace> {
+    races::source::races(source_check(db, sources), &source::link(db, sources).trusted, hints)
+}
+
 impl Analysis {
     pub(crate) fn check(&self, unit: Unit) -> &Check {
         match unit {
             Unit::Model(file) => model_check(&self.db, self.input(file)),
-            Unit::C | Unit::Rust => todo!(),
+            Unit::C | Unit::Rust => {
+                self.read_in_parallel(unit);
+                source_check(&self.db, Sources::new(&self.db, unit))
+            }
+        }
+    }
+
+    pub(crate) fn source_races(&self, unit: Unit) -> &[SourceRace] {
+        source_races(&self.db, Sources::new(&self.db, unit), self.settings.hints)
+    }
+
+    /// The other thread's write of the cell that `pair` loads, and its later access to the cell
+    /// that `pair` stores to.
+    pub(crate) fn other_side(&self, unit: Unit, pair: Pair) -> Option<Pair> {
+        self.source_races(unit).iter().find_map(|race| match race.other {
+            OtherSide::Direct { pair: other, .. } if race.pair == pair => Some(other),
+            _ => None,
+        })
+    }
+
+    fn read_in_parallel(&self, unit: Unit) {
+        if rayon::current_num_threads() > 1 {
+            let files: Vec<File> = source::files(&self.db, unit).collect();
+            files.into_par_iter().for_each_with(self.db.clone(), |db, file| {
+                source::read(db, file);
+            });
         }
     }
 }

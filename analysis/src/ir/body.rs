@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use text_size::TextRange;
 
-use super::{Expr, Local, index_type};
+use super::{Expr, Local, Primitive, index_type};
 
 index_type! {
     /// An index into [`super::Function::variables`].
@@ -124,6 +124,17 @@ pub(crate) enum Note {
     Opaque(Arc<str>),
     /// Code that has an error was left out here.
     Broken,
+    /// What C, C++ or Rust source has here. The instructions that it comes to, if any, follow.
+    Primitive(Primitive),
+    /// The next primitive acts on the element with this index, among its class of cells.
+    Element(Expr),
+    /// The mutex is held from here on.
+    Lock(VariableSlot),
+    Unlock(VariableSlot),
+    /// The read before this gave a pointer.
+    LoadedPointer,
+    /// The thread may sleep here until another wakes it.
+    Sleep,
 }
 
 impl Op {

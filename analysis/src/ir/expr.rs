@@ -97,6 +97,18 @@ impl Expr {
         }
     }
 
+    pub(crate) fn visit_locals(&self, visit: &mut impl FnMut(Local)) {
+        match self {
+            Expr::Local(local) => visit(*local),
+            Expr::Unary(_, operand) => operand.visit_locals(visit),
+            Expr::Binary(_, left, right) => {
+                left.visit_locals(visit);
+                right.visit_locals(visit);
+            }
+            Expr::Const(_) | Expr::Tid | Expr::Unknown => {}
+        }
+    }
+
     /// `None` is a division by zero or an unknown value.
     pub(crate) fn evaluate(&self, locals: &[i64], tid: i64) -> Option<i64> {
         match self {

@@ -3,10 +3,12 @@
 
 mod body;
 mod expr;
+mod primitive;
 mod program;
 
 pub(crate) use body::*;
 pub(crate) use expr::*;
+pub(crate) use primitive::*;
 pub use program::Quantifier;
 pub(crate) use program::*;
 

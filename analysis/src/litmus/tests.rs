@@ -258,7 +258,8 @@ fn an_error_has_its_place_and_cause() {
         2:3: `x` has a length of 2, unlike its value
         2:5: `99999999999999999999` is not a 64-bit number
         5:109: the condition nests deeper than the limit of 100
-    "#]].assert_eq(&errors.map(|text| error(&text) + "\n").concat());
+    "#]]
+    .assert_eq(&errors.map(|text| error(&text) + "\n").concat());
 }
 
 #[test]

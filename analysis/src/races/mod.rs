@@ -11,6 +11,7 @@ mod pending;
 mod placement;
 mod reasons;
 mod runners;
+pub(crate) mod source;
 mod timeline;
 
 pub(crate) use cells::CellId;

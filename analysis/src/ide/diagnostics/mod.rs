@@ -5,23 +5,24 @@ mod interference;
 mod o_race;
 mod redundant_barrier;
 mod relies_on_fifo;
+mod source_race;
 #[cfg(test)]
 mod tests;
 
 use super::queries::model_check;
 use super::{Diagnostic, Fix, Related, Severity};
 use crate::db::{Db, File};
-use crate::front::{self, orf};
+use crate::front::{self, orf, source};
 use crate::races::Check;
 use crate::races::model::{self, Findings};
-use crate::{Analysis, FileId, Files, MemoryModel, Model, TextEdit, Unit};
+use crate::{Analysis, FileId, Files, MemoryModel, Model, Span, TextEdit, Unit};
 
 impl Analysis {
     /// Everything to report of `unit`, in source order. Some of it may stand in imported files.
     pub fn diagnostics(&self, unit: Unit) -> Vec<Diagnostic> {
         let mut diagnostics = match unit {
             Unit::Model(file) => self.model_diagnostics(file),
-            Unit::C | Unit::Rust => Vec::new(),
+            Unit::C | Unit::Rust => self.source_diagnostics(unit),
         };
         diagnostics.sort_by_key(|diagnostic| (diagnostic.span.order(), diagnostic.code));
         diagnostics
@@ -34,6 +35,18 @@ impl Analysis {
             return Err(linked.errors.iter().map(from_error).collect());
         }
         Ok(Model { program: linked.program.clone(), files: self.files.clone() })
+    }
+
+    fn source_diagnostics(&self, unit: Unit) -> Vec<Diagnostic> {
+        let program = &self.check(unit).program;
+        let mut diagnostics = source_race::report(program, &self.files, self.source_races(unit));
+        let comments = source::files(&self.db, unit).flat_map(|file| {
+            let ranges = source::read(&self.db, file).directives.iter();
+            ranges.map(move |&range| Span { file: file.id(&self.db), range })
+        });
+        let unused = allow::apply(&self.files, comments, &mut diagnostics);
+        diagnostics.extend(unused);
+        diagnostics
     }
 
     fn model_diagnostics(&self, file: FileId) -> Vec<Diagnostic> {

@@ -5,6 +5,7 @@ use std::ops::Index;
 use text_size::TextRange;
 
 use super::{Name, Path, Type};
+pub(crate) use crate::ir::Ordering;
 use crate::ir::{BinaryOp, UnaryOp, index_type};
 
 index_type! { NodeId }
@@ -31,6 +32,13 @@ impl Code {
 
     pub(crate) fn range(&self, id: NodeId) -> TextRange {
         self.nodes[id.index()].1
+    }
+
+    /// The nodes inside `id`, and perhaps a few more where macros share their range.
+    pub(crate) fn nodes_within(&self, id: NodeId) -> impl Iterator<Item = &Node> {
+        let outer = self.range(id);
+        let earlier = self.nodes[..id.index()].iter();
+        earlier.filter(move |(_, range)| outer.contains_range(*range)).map(|(node, _)| node)
     }
 
     pub(crate) fn nodes(&self) -> impl Iterator<Item = &Node> {
@@ -227,15 +235,6 @@ pub(crate) enum Pattern {
     Either(Vec<Pattern>),
     /// A test that is not understood, such as a range, with the patterns inside it.
     Other(Vec<Pattern>),
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum Ordering {
-    Relaxed,
-    Acquire,
-    Release,
-    AcqRel,
-    SeqCst,
 }
 
 /// All but `Load` and `Store` are locked.

@@ -1,0 +1,239 @@
+//! The locks that are held on every path to an access: mutexes, and those written by hand.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::accesses::{Access, Accesses, Kind, Written};
+use super::decisions::{decides, dependents, uses};
+use crate::ir::{FunctionId, Note, Op, Site, VariableId};
+use crate::races::Check;
+
+/// The most calls that locks are followed through, up or down.
+const MAX_DEPTH: usize = 12;
+
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+enum Lock {
+    Cell(VariableId),
+    /// The functions `…lock` and `…unlock` that start with this, whatever they do inside.
+    Named(String),
+}
+
+/// A bit for each lock, in the order that they are met. Those past the last are not tracked.
+pub(super) type Held = u128;
+
+/// What some code does to the locks that are held before it.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+struct Change {
+    taken: Held,
+    released: Held,
+}
+
+impl Change {
+    fn then(self, next: Change) -> Change {
+        Change {
+            taken: next.apply(self.taken),
+            released: self.released & !next.taken | next.released,
+        }
+    }
+
+    fn or(self, other: Change) -> Change {
+        Change { taken: self.taken & other.taken, released: self.released | other.released }
+    }
+
+    fn apply(self, held: Held) -> Held {
+        held & !self.released | self.taken
+    }
+}
+
+#[derive(Default)]
+struct Changes {
+    /// From the function's entry to each instruction that can be reached.
+    before: Vec<Option<Change>>,
+    whole: Change,
+}
+
+pub(super) struct Locks<'a> {
+    check: &'a Check,
+    all: &'a Accesses<'a>,
+    bits: FxHashMap<Lock, Held>,
+    /// The accesses that take each cell as a lock.
+    takers: FxHashMap<VariableId, Vec<Site>>,
+    changes: FxHashMap<FunctionId, Rc<Changes>>,
+    on_entry: FxHashMap<FunctionId, Held>,
+}
+
+impl<'a> Locks<'a> {
+    pub(super) fn new(check: &'a Check, all: &'a Accesses<'a>) -> Locks<'a> {
+        let (bits, takers, changes, on_entry) = Default::default();
+        Locks { check, all, bits, takers, changes, on_entry }
+    }
+
+    /// `calls` are those that `site` is known to be inside, outermost first.
+    pub(super) fn held(&mut self, site: Site, calls: &[Site]) -> Held {
+        let outermost = calls.first().unwrap_or(&site).function;
+        let on_entry = self.on_entry(outermost, 0);
+        calls.iter().chain([&site]).fold(on_entry, |held, &at| self.before(at).apply(held))
+    }
+
+    pub(super) fn of_cell(&mut self, cell: VariableId) -> Held {
+        self.bit(Lock::Cell(cell))
+    }
+
+    fn bit(&mut self, lock: Lock) -> Held {
+        let next = 1u128.checked_shl(self.bits.len() as u32).unwrap_or(0);
+        *self.bits.entry(lock).or_insert(next)
+    }
+
+    fn on_entry(&mut self, function: FunctionId, depth: usize) -> Held {
+        if let Some(&known) = self.on_entry.get(&function) {
+            return known;
+        }
+        let callers = self.check.callers(function);
+        let mut held = if callers.is_empty() || depth == MAX_DEPTH { 0 } else { Held::MAX };
+        self.on_entry.insert(function, 0);
+        for &call in callers.iter().filter(|call| call.function != function) {
+            if held != 0 {
+                let outer = self.on_entry(call.function, depth + 1);
+                held &= self.before(call).apply(outer);
+            }
+        }
+        held = if held == Held::MAX { 0 } else { held };
+        self.on_entry.insert(function, held);
+        held
+    }
+
+    fn before(&mut self, site: Site) -> Change {
+        let changes = self.changes(site.function, 0);
+        changes.before.get(site.pc as usize).copied().flatten().unwrap_or_default()
+    }
+
+    fn changes(&mut self, function: FunctionId, depth: usize) -> Rc<Changes> {
+        if let Some(known) = self.changes.get(&function) {
+            return known.clone();
+        } else if depth == MAX_DEPTH {
+            return Rc::default();
+        }
+        self.changes.insert(function, Rc::default());
+        let body = &self.check.program[function].body;
+        let mut before = vec![None; body.instrs.len()];
+        let mut whole: Option<Change> = None;
+        before[0] = Some(Change::default());
+        let mut work = vec![0];
+        while let Some(pc) = work.pop() {
+            let step = self.step(Site { function, pc }, depth);
+            let after = before[pc as usize].unwrap_or_default().then(step);
+            if matches!(body.instrs[pc as usize].op, Op::Return(_)) {
+                whole = Some(whole.map_or(after, |whole| whole.or(after)));
+            }
+            for next in body.successors(pc) {
+                let known = &mut before[next as usize];
+                let merged = Some(known.map_or(after, |known: Change| known.or(after)));
+                work.extend((std::mem::replace(known, merged) != merged).then_some(next));
+            }
+        }
+        let whole = whole.unwrap_or_default().then(self.change_by_name(function));
+        self.changes.entry(function).insert_entry(Changes { before, whole }.into()).get().clone()
+    }
+
+    fn step(&mut self, site: Site, depth: usize) -> Change {
+        let function = &self.check.program[site.function];
+        let (cell, takes) = match self.check.program[site].op {
+            Op::Note(Note::Lock(slot)) => (function.variable(slot), true),
+            Op::Note(Note::Unlock(slot)) => (function.variable(slot), false),
+            Op::Call { callee, .. } => {
+                return self.changes(function.callee(callee), depth + 1).whole;
+            }
+            Op::Read { .. } | Op::Write { .. } | Op::Update { .. }
+                if let Some(access) = self.all.at(site) =>
+            {
+                let (check, all) = (self.check, self.all);
+                let takers = self
+                    .takers
+                    .entry(access.cell)
+                    .or_insert_with(|| takers(check, all, access.cell));
+                let takes = takers.contains(&site);
+                if takers.is_empty() || !takes && access.kind == Kind::Load {
+                    return Change::default();
+                }
+                (access.cell, takes)
+            }
+            _ => return Change::default(),
+        };
+        self.change(Lock::Cell(cell), takes)
+    }
+
+    fn change(&mut self, lock: Lock, takes: bool) -> Change {
+        let bit = self.bit(lock);
+        if takes { Change { taken: bit, released: 0 } } else { Change { taken: 0, released: bit } }
+    }
+
+    /// Peterson's lock and the MCS lock have no cell that tells who holds them.
+    fn change_by_name(&mut self, function: FunctionId) -> Change {
+        let program = &self.check.program;
+        let name = &program[function].name;
+        let pairs = [
+            ("unlock", "lock", false),
+            ("lock", "unlock", true),
+            ("release", "acquire", false),
+            ("acquire", "release", true),
+        ];
+        let found = pairs
+            .iter()
+            .find_map(|&(own, twin, takes)| Some((name.strip_suffix(own)?, twin, takes)));
+        let Some((stem, twin, takes)) = found else { return Change::default() };
+        let is_shared = ["read", "rcu", "shared"].iter().any(|word| stem.contains(word));
+        let has_twin = program.functions.iter().any(|it| it.name.strip_prefix(stem) == Some(twin));
+        // A lock makes its taker wait. Taking a reference or a hazard pointer does not.
+        let waits = || self.check.flow(function).points.iter().any(|point| point.loop_depth > 0);
+        if is_shared || !has_twin || takes && !waits() {
+            return Change::default();
+        }
+        self.change(Lock::Named(stem.to_owned()), takes)
+    }
+}
+
+/// The accesses that take `cell` as a test-and-set or ticket lock. Any other write releases it.
+fn takers(check: &Check, all: &Accesses, cell: VariableId) -> Vec<Site> {
+    let is_in_loop = |access: &Access| check.point(access.site).loop_depth > 0;
+    let frees = |access: &Access| matches!(access.written, Written::Constant(0) | Written::Less);
+    let is_test_and_set = |access: &&Access| {
+        let is_add = matches!(
+            check.program[access.site].op,
+            Op::Update { update: crate::ir::Update::Add(_), .. }
+        );
+        let sets = matches!(access.written, Written::Constant(1..) | Written::More) && !is_add;
+        access.kind == Kind::Update && sets && decides(check, access, &[])
+    };
+    let setters: Vec<&Access> = all.of(cell).iter().filter(is_test_and_set).collect();
+    let is_taken_alike = all.writes(cell).all(|write| {
+        frees(write)
+            || write.kind == Kind::Update && setters.iter().all(|it| it.written == write.written)
+    });
+    if !setters.is_empty()
+        && all.writes(cell).any(frees)
+        && (is_taken_alike || setters.iter().any(|setter| is_in_loop(setter)))
+    {
+        return setters.iter().map(|setter| setter.site).collect();
+    }
+    let waiters = all.of(cell).iter().filter(|it| it.kind == Kind::Load && is_in_loop(it));
+    waiters.filter(|load| awaits_ticket(check, all, load)).map(|load| load.site).collect()
+}
+
+/// Whether `load` is compared with a number that its function drew from another cell.
+fn awaits_ticket(check: &Check, all: &Accesses, load: &Access) -> bool {
+    let function = load.site.function;
+    let earlier = check.events(function).take_while(|&site| site < load.site);
+    let mut draws = earlier.filter_map(|site| all.at(site)).filter(|draw| {
+        draw.written == Written::More
+            && draw.cell != load.cell
+            && check.point(draw.site).loop_depth == 0
+    });
+    let (Some(ticket), Some(served)) = (draws.next().and_then(|it| it.result), load.result) else {
+        return false;
+    };
+    let [ticket, served] = [ticket, served].map(|local| dependents(check, function, local));
+    check.program[function].body.instrs.iter().any(|instr| {
+        matches!(&instr.op, Op::Branch { condition, .. } if uses(condition, &ticket) && uses(condition, &served))
+    })
+}

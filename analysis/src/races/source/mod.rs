@@ -1,0 +1,143 @@
+//! Which of the check's candidates in C, C++ and Rust are worth a warning.
+//!
+//! Real code is full of stores that a load may overtake, nearly all of them harmless. A warning
+//! needs a second side that closes the cycle, and both sides must act on what they may miss.
+
+mod accesses;
+mod decisions;
+mod locks;
+mod policy;
+mod sides;
+mod walk;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use rustc_hash::FxHashMap;
+
+use self::accesses::{Access, Accesses, Functions};
+use self::policy::Policy;
+use self::sides::{Side, Sides};
+use super::Check;
+use super::cells::{Cells, Target};
+use super::chains::Chains;
+use super::runners::Runners;
+use crate::ir::{FunctionId, Pair, Site, VariableId};
+use crate::settings::MemoryModel;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct SourceRace {
+    pub(crate) pair: Pair,
+    /// The innermost function that runs both the store and the load.
+    pub(crate) within: FunctionId,
+    pub(crate) other: OtherSide,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum OtherSide {
+    /// One function writes the loaded cell and then accesses the buffered one.
+    Direct { pair: Pair, within: FunctionId },
+    /// It takes more than one other thread.
+    Longer { start: Site, end: Site },
+    /// Nothing in the source writes the loaded cell, so something outside it must.
+    Outside,
+}
+
+/// The races in order of their stores. Without `hints`, just those with a direct other side.
+pub(crate) fn races(check: &Check, trusted: &[FunctionId], hints: bool) -> Vec<SourceRace> {
+    let all = Accesses::new(check);
+    let meetings = untrusted(check, trusted);
+    let mut sides = Sides::new(check, &all);
+    let mut policy = Policy::new(check, &all);
+    let cells = hints.then(|| Cells::new(check));
+    let runners = cells.as_ref().map(|cells| (cells, Runners::new(check, cells)));
+    let mut weaker = runners.as_ref().map(|(cells, runners)| (*cells, Chains::new(cells, runners)));
+    let mut closers: FxHashMap<(VariableId, VariableId), Vec<Side>> = FxHashMap::default();
+    let mut found = BTreeMap::new();
+    for (site, loaded) in candidates(check, &all, &meetings, hints) {
+        let Some(&store) = all.at(site) else { continue };
+        let others = closers.entry((loaded, store.cell)).or_insert_with(|| {
+            let mut others = sides.closing(loaded, store.cell);
+            others.retain(|other| policy.may_close(other));
+            others
+        });
+        if others.is_empty() && !hints {
+            continue;
+        }
+        for side in sides.overtaking(store, loaded) {
+            let pair = Pair { write: site, overtaker: side.second.site };
+            let within = side.at.meeting();
+            let is_known = matches!(
+                found.get(&pair),
+                Some(SourceRace { other: OtherSide::Direct { .. }, .. })
+            );
+            if is_known || !meetings.contains(&within) || !policy.may_open(&side) {
+                continue;
+            }
+            let direct = others.iter().find(|other| policy.is_harmful(&side, other)).map(|other| {
+                let pair = Pair { write: other.first.site, overtaker: other.second.site };
+                OtherSide::Direct { pair, within: other.at.meeting() }
+            });
+            let suspected = || {
+                let (cells, chains) = weaker.as_mut().filter(|_| others.is_empty())?;
+                suspicion(&all, cells, chains, &side)
+            };
+            found.extend(
+                direct.or_else(suspected).map(|other| (pair, SourceRace { pair, within, other })),
+            );
+        }
+    }
+    found.into_values().collect()
+}
+
+/// Each store, with each cell whose load may overtake it.
+fn candidates(
+    check: &Check,
+    all: &Accesses,
+    meetings: &Functions,
+    hints: bool,
+) -> BTreeSet<(Site, VariableId)> {
+    let is_seen = |store: &Access| hints || all.of(store.cell).len() > 1;
+    let may_change = |load: &Access| hints || all.writes(load.cell).next().is_some();
+    let mut found = BTreeSet::new();
+    check.candidates(
+        MemoryModel::Tso,
+        meetings.iter().copied(),
+        |site| all.at(site).is_some_and(is_seen),
+        |site| all.at(site).is_some_and(may_change),
+        |candidate| {
+            let Pair { write, overtaker } = candidate.pair;
+            found.extend(all.at(overtaker).map(|load| (write, load.cell)));
+        },
+    );
+    found
+}
+
+/// The functions that can run outside every trusted operation.
+fn untrusted(check: &Check, trusted: &[FunctionId]) -> Functions {
+    let program = &check.program;
+    let below = |mut work: Vec<FunctionId>, skipped: &[FunctionId]| {
+        let mut found = Functions::default();
+        while let Some(function) = work.pop() {
+            if !skipped.contains(&function) && found.insert(function) {
+                work.extend(&program[function].callees);
+            }
+        }
+        found
+    };
+    let inside = below(trusted.to_vec(), &[]);
+    below(program.function_ids().filter(|id| !inside.contains(id)).collect(), trusted)
+}
+
+fn suspicion(all: &Accesses, cells: &Cells, chains: &mut Chains, side: &Side) -> Option<OtherSide> {
+    if side.first.cell == side.second.cell || side.at.has_wrapped {
+        return None;
+    } else if all.writes(side.second.cell).next().is_none() {
+        return Some(OtherSide::Outside);
+    }
+    let cell = |access: &Access| match cells.target(access.site)? {
+        Target::Cell { cell, .. } => Some(cell),
+        Target::Call(_) => None,
+    };
+    let chain = chains.find(None, (cell(&side.second)?, false), cell(&side.first)?)?;
+    (!chain.is_direct).then_some(OtherSide::Longer { start: chain.start.site, end: chain.end.site })
+}

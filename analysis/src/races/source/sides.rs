@@ -1,0 +1,155 @@
+//! The two sides of a cycle: what a thread goes on to access after a write.
+
+use rustc_hash::FxHashMap;
+
+use super::accesses::{Access, Accesses, Functions, Kind, MAX_CALL_DEPTH, with_callers};
+use super::walk::{Guide, Position, Step, walk};
+use crate::ir::{FunctionId, Note, Op, Primitive, Site, VariableId};
+use crate::races::Check;
+
+/// A write, and a later access by the same thread.
+#[derive(Debug, Clone)]
+pub(super) struct Side<'a> {
+    pub(super) first: Access<'a>,
+    pub(super) second: Access<'a>,
+    /// Where the second stands, and the way to it.
+    pub(super) at: Position,
+}
+
+impl Side<'_> {
+    /// The calls that the first access is known to be inside, outermost first.
+    pub(super) fn calls_of_first(&self) -> Vec<Site> {
+        self.at.route.left.iter().rev().copied().collect()
+    }
+
+    pub(super) fn calls_of_second(&self) -> &[Site] {
+        &self.at.route.entered
+    }
+
+    pub(super) fn length(&self) -> (bool, usize) {
+        (self.at.has_wrapped, self.at.route.left.len() + self.at.route.entered.len())
+    }
+}
+
+pub(super) struct Sides<'a> {
+    check: &'a Check,
+    all: &'a Accesses<'a>,
+    /// The functions that lead to an access of each cell.
+    reaching: FxHashMap<VariableId, Functions>,
+}
+
+impl<'a> Sides<'a> {
+    pub(super) fn new(check: &'a Check, all: &'a Accesses<'a>) -> Sides<'a> {
+        Sides { check, all, reaching: FxHashMap::default() }
+    }
+
+    /// The loads of `cell` that can run while `store` is still buffered.
+    pub(super) fn overtaking(&mut self, store: Access<'a>, cell: VariableId) -> Vec<Side<'a>> {
+        self.follow(store, cell, true)
+    }
+
+    /// The first accesses to `cell` after each write of `written`, with no sleep between and no
+    /// fence that drains other threads' buffers.
+    pub(super) fn closing(&mut self, written: VariableId, cell: VariableId) -> Vec<Side<'a>> {
+        let all = self.all;
+        let mut found: Vec<Side> = Vec::new();
+        for &write in all.writes(written) {
+            let sides = self.follow(write, cell, false);
+            let fenced = sides.iter().filter(|side| side.at.is_marked);
+            let fenced: Vec<Site> = fenced.map(|side| side.second.site).collect();
+            found.extend(sides.into_iter().filter(|side| !fenced.contains(&side.second.site)));
+        }
+        found.sort_by_key(Side::length);
+        found
+    }
+
+    fn follow(&mut self, first: Access<'a>, cell: VariableId, is_buffered: bool) -> Vec<Side<'a>> {
+        let (check, all) = (self.check, self.all);
+        let reaching = self.reaching.entry(cell).or_insert_with(|| {
+            with_callers(check, all.of(cell).iter().map(|access| access.site.function))
+        });
+        let (leads, found) = Default::default();
+        let mut guide = Follower { check, all, first, cell, is_buffered, reaching, leads, found };
+        if guide.returns_to(first.site.function) {
+            let route = Default::default();
+            let start = Position { site: first.site, route, has_wrapped: false, is_marked: false };
+            walk(check, &start, None, &mut guide);
+        }
+        let mut found = guide.found;
+        found.sort_by_key(Side::length);
+        found
+    }
+}
+
+struct Follower<'a, 'b> {
+    check: &'a Check,
+    all: &'a Accesses<'a>,
+    first: Access<'a>,
+    cell: VariableId,
+    /// Whether the walk ends when the buffer drains.
+    is_buffered: bool,
+    reaching: &'b Functions,
+    /// Whether each function, or a caller of it, leads to the cell.
+    leads: FxHashMap<FunctionId, bool>,
+    found: Vec<Side<'a>>,
+}
+
+impl Follower<'_, '_> {
+    fn leads(&mut self, function: FunctionId, depth: usize) -> bool {
+        if self.reaching.contains(&function) {
+            return true;
+        } else if let Some(&known) = self.leads.get(&function) {
+            return known;
+        } else if depth == MAX_CALL_DEPTH {
+            return false;
+        }
+        self.leads.insert(function, false);
+        let leads =
+            self.check.callers(function).iter().any(|at| self.leads(at.function, depth + 1));
+        self.leads.insert(function, leads);
+        leads
+    }
+
+    fn visit_access(&mut self, at: &Position) -> Step {
+        let Some(&second) = self.all.at(at.site).filter(|it| it.cell == self.cell) else {
+            return Step::Go;
+        };
+        let is_new = |side: &Side| side.at != *at;
+        if (second.kind == Kind::Load || !self.is_buffered) && self.found.iter().all(is_new) {
+            self.found.push(Side { first: self.first, second, at: at.clone() });
+        }
+        // A load after the thread's own store reads that, and not memory.
+        let is_overwritten = second.kind == Kind::Store && second.element.is_none();
+        if is_overwritten { Step::Stop } else { Step::Go }
+    }
+}
+
+impl Guide for Follower<'_, '_> {
+    fn visit(&mut self, at: &Position, op: &Op) -> Step {
+        if self.is_buffered && !self.check.point(at.site).effect.returning.unsynced {
+            return Step::Stop;
+        }
+        match op {
+            Op::Read { .. } | Op::Write { .. } | Op::Update { .. } => self.visit_access(at),
+            Op::Note(Note::Sleep) => Step::Stop,
+            Op::Note(Note::Primitive(Primitive::ProcessFence)) => Step::Mark,
+            Op::Call { .. } => match self.check.callee(at.site) {
+                Some(callee) if self.all.sleepers.contains(&callee) => Step::Stop,
+                Some(callee) if self.all.process_fencers.contains(&callee) => Step::Mark,
+                _ => Step::Go,
+            },
+            _ => Step::Go,
+        }
+    }
+
+    fn enters(&mut self, callee: FunctionId) -> bool {
+        let effect = self.check.flow(callee).summary;
+        // What it returns may tell whether it drained the buffer.
+        let may_drain = self.is_buffered && effect.syncs && effect.returning.unsynced;
+        may_drain || self.reaching.contains(&callee)
+    }
+
+    fn returns_to(&mut self, caller: FunctionId) -> bool {
+        self.leads(caller, 0)
+    }
+}
