@@ -100,6 +100,28 @@ impl Verification {
     }
 }
 
+impl Answer {
+    pub(super) fn yes(basis: Basis, reason: impl Into<String>) -> Answer {
+        let reason = reason.into();
+        Answer {
+            holds: Some(true),
+            basis,
+            reason,
+            places: Vec::new(),
+            witness: None,
+            reordered: None,
+        }
+    }
+
+    pub(super) fn no(reason: impl Into<String>, witness: Option<Trace>) -> Answer {
+        Answer { holds: Some(false), witness, ..Answer::yes(Basis::Search, reason) }
+    }
+
+    pub(super) fn unknown(limit: Limit) -> Answer {
+        Answer { holds: None, ..Answer::yes(Basis::Limit(limit), format!("the search {limit}")) }
+    }
+}
+
 impl Basis {
     /// The name that JSON uses.
     pub fn name(self) -> &'static str {

@@ -1,0 +1,29 @@
+//! Race freedom: the static check lists the pairs that can race, and the explorer decides each.
+
+use super::subject::Subject;
+use super::{Answer, Basis};
+use crate::explore;
+use crate::races::model::possible_pairs;
+
+pub(super) fn answer(subject: &Subject<'_>) -> Answer {
+    let pairs = possible_pairs(&subject.model.program, subject.machine);
+    if pairs.is_empty() {
+        return Answer::yes(Basis::Inspection, "the static check finds no race");
+    }
+    match explore::first_race(&subject.code, subject.machine, &pairs, subject.budget) {
+        Err(limit) => Answer::unknown(limit),
+        Ok(None) => Answer::yes(
+            Basis::Search,
+            "no execution confirms a race that the static check suspects",
+        ),
+        Ok(Some((pair, trace))) => {
+            let place = |site, label: &str| (subject.program.span(site), label.to_owned());
+            let places = vec![
+                place(pair.write, "this leaves a write buffered"),
+                place(pair.overtaker, "this overtakes it"),
+            ];
+            let reason = "an operation overtakes a buffered write, and another thread can tell";
+            Answer { places, ..Answer::no(reason, Some(trace)) }
+        }
+    }
+}

@@ -1,0 +1,83 @@
+//! Runs a deterministic monitor that keeps tables of its own, and that may meet a limit.
+
+use std::hash::Hash;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use crate::explore::{self, Budget, Code, Limit, Machine, Monitor, Move, View};
+
+pub(super) trait Watcher: Send {
+    type State: Clone + Default + Eq + Hash + Send + Sync;
+
+    fn view(&self) -> View;
+
+    /// An error cuts this execution short, and the search goes on with the others.
+    fn step(&mut self, state: &mut Self::State, step: &Move) -> Result<(), Limit>;
+
+    fn finding(state: &Self::State) -> Option<u32>;
+
+    fn tells_threads_apart(_state: &Self::State) -> bool {
+        true
+    }
+
+    /// The bytes of a new state, and those that the tables have gained since the last one.
+    fn new_bytes(&mut self, state: &Self::State) -> usize;
+}
+
+/// A finding and the moves that lead to it; or none, after a complete search.
+pub(super) type Searched = Result<Option<(u32, Vec<Move>)>, Limit>;
+
+pub(super) fn search<W: Watcher>(
+    code: &Code<'_>,
+    machine: Machine,
+    watcher: &mut W,
+    budget: &Budget,
+) -> Searched {
+    let monitor = Shared(Mutex::new((watcher, None)));
+    let watched = explore::watch(code, machine, &monitor, 1, budget);
+    match (watched.found.into_iter().next(), watched.limit.or(monitor.lock().1)) {
+        (None, Some(limit)) => Err(limit),
+        (found, _) => Ok(found),
+    }
+}
+
+/// A watcher, and the first limit that it met.
+struct Shared<'w, W>(Mutex<(&'w mut W, Option<Limit>)>);
+
+impl<'w, W> Shared<'w, W> {
+    fn lock(&self) -> MutexGuard<'_, (&'w mut W, Option<Limit>)> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl<W: Watcher> Monitor for Shared<'_, W> {
+    type State = W::State;
+
+    fn view(&self) -> View {
+        self.lock().0.view()
+    }
+
+    fn start(&self) -> W::State {
+        W::State::default()
+    }
+
+    fn step(&self, state: &W::State, step: &Move, next: &mut Vec<W::State>) {
+        let (watcher, first_limit) = &mut *self.lock();
+        let mut state = state.clone();
+        match watcher.step(&mut state, step) {
+            Ok(()) => next.push(state),
+            Err(limit) => *first_limit = first_limit.or(Some(limit)),
+        }
+    }
+
+    fn finding(&self, state: &W::State) -> Option<u32> {
+        W::finding(state)
+    }
+
+    fn tells_threads_apart(&self, state: &W::State) -> bool {
+        W::tells_threads_apart(state)
+    }
+
+    fn heap_size(&self, state: &W::State) -> usize {
+        self.lock().0.new_bytes(state)
+    }
+}
