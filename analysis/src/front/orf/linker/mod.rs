@@ -112,8 +112,8 @@ impl<'db> Linker<'db> {
         let (id, scope) = (file.id(db), scope(db, file));
         self.reporter.add_file(file, file == self.root);
         for item in &outline(db, file).items {
-            let definition = item.definition;
-            match definition.kind(db) {
+            let (definition, kind) = (item.definition, item.definition.kind(db));
+            match kind {
                 ItemKind::Thread | ItemKind::Condition if file != self.root => continue,
                 ItemKind::Thread => self.add_thread(id, item, scope),
                 ItemKind::Function | ItemKind::Operation => self.add_function(id, item),
@@ -126,11 +126,9 @@ impl<'db> Linker<'db> {
                 }
                 ItemKind::Import | ItemKind::Const | ItemKind::Object => {}
             }
-            let problems = match definition.kind(db).has_body() {
-                true => &lower(db, definition).problems,
-                false => &syntax(db, definition).problems,
-            };
-            problems.iter().for_each(|problem| self.reporter.add(definition, problem));
+            if !kind.has_body() {
+                self.reporter.add_all(definition, &syntax(db, definition).problems);
+            }
         }
     }
 
@@ -183,7 +181,11 @@ impl<'db> Linker<'db> {
 
     fn add_thread(&mut self, file: FileId, item: &Placed<'db>, scope: &Scope<'db>) {
         let copies = match scope.meaning(self.db, item.definition) {
-            Some(Meaning::Thread { copies: Some(0) }) => return,
+            Some(Meaning::Thread { copies: Some(0) }) => {
+                return self
+                    .reporter
+                    .add_all(item.definition, &lower(self.db, item.definition).problems);
+            }
             Some(Meaning::Thread { copies }) => copies,
             _ => None,
         };
@@ -214,6 +216,7 @@ impl<'db> Linker<'db> {
             members.operations.push(id);
         }
         let lowered = lower(db, definition);
+        self.reporter.add_all(definition, &lowered.problems);
         self.ids.insert(definition, id.0);
         self.functions.push((definition, lowered));
         self.program.functions.push(Function {

@@ -41,6 +41,10 @@ impl<'db> Reporter<'db> {
         self.add_clash(definition, problem, None);
     }
 
+    pub(super) fn add_all(&mut self, definition: Definition<'db>, problems: &[Problem]) {
+        problems.iter().for_each(|problem| self.add(definition, problem));
+    }
+
     pub(super) fn add_clash(
         &mut self,
         definition: Definition<'db>,

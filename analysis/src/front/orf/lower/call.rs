@@ -3,9 +3,7 @@
 use super::Lowerer;
 use super::emit::Emitter;
 use crate::front::orf::builtin::Builtin;
-use crate::front::orf::names::{
-    Meaning, Namespace, Symbol, no_such_member, qualified_name, resolve,
-};
+use crate::front::orf::names::{Meaning, Namespace, Symbol, no_such_member, qualified_name};
 use crate::front::orf::problem::count;
 use crate::front::orf::syntax::{Definition, Kind, Node};
 use crate::ide::Code;
@@ -83,7 +81,7 @@ impl<'db> Lowerer<'db> {
         if callee.kind() == Kind::Field {
             return self.operation_of_instance(callee);
         }
-        if let Some(symbol) = self.lookup(Namespace::Function, name) {
+        if let Some(symbol) = self.bindings.callee(callee) {
             return Some((symbol, None));
         }
         if let Some(builtin) = Builtin::named(name) {
@@ -91,7 +89,7 @@ impl<'db> Lowerer<'db> {
         } else if self.locals.get(name).is_some() {
             self.error(Code::Misuse, callee, format!("`{name}` is a local, not a function"));
         } else {
-            self.require(Namespace::Function, callee);
+            self.report_missing(Namespace::Function, callee);
         }
         None
     }
@@ -100,9 +98,7 @@ impl<'db> Lowerer<'db> {
         let db = self.db;
         let [receiver, name] = callee.parts();
         let (place, object) = self.instance(receiver)?;
-        let symbol = resolve(db, object.file(db), Some(object), Namespace::Function, name.text());
-        let Some(symbol) = symbol.filter(|symbol| symbol.definition.container(db) == Some(object))
-        else {
+        let Some(symbol) = self.bindings.callee(name) else {
             self.report(no_such_member(db, object, name));
             return None;
         };

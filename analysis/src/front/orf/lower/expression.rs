@@ -117,7 +117,7 @@ impl<'db> Lowerer<'db> {
         if let Some(local) = self.locals.get(node.text()) {
             return Some(Expr::Local(local));
         }
-        match self.lookup(Namespace::Value, node.text()) {
+        match self.bindings.value(node) {
             Some(Symbol { meaning: Meaning::Const(value), .. }) => Some(Expr::Const(value)),
             None if node.text() == "tid" => Some(Expr::Tid),
             _ => None,
@@ -184,7 +184,13 @@ impl<'db> Lowerer<'db> {
     fn variable(&mut self, name: Node<'db>, used: &str) -> Option<Symbol<'db>> {
         let text = name.text();
         let message = match (name.kind(), self.plain_value(name)) {
-            (Kind::Name, None) => return self.require(Namespace::Value, name),
+            (Kind::Name, None) => {
+                let symbol = self.bindings.value(name);
+                if symbol.is_none() {
+                    self.report_missing(Namespace::Value, name);
+                }
+                return symbol;
+            }
             (Kind::Field, _) => {
                 self.field(name);
                 return None;

@@ -12,7 +12,7 @@ use text_size::{TextRange, TextSize};
 
 use self::emit::{Emitter, Label};
 use super::builtin::Builtin;
-use super::names::{Locals, Namespace, Symbol, not_found, qualified_name, resolve};
+use super::names::{Bindings, Locals, Namespace, bindings_of, not_found, qualified_name, scope};
 use super::problem::{Problem, closest};
 use super::syntax::{Definition, ItemKind, Kind, Node, syntax};
 use crate::db::Db;
@@ -47,6 +47,7 @@ pub(super) fn lower<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Lowere
     let mut lowerer = Lowerer {
         db,
         definition,
+        bindings: bindings_of(db, definition),
         code: Emitter::default(),
         locals: Locals::default(),
         variables: Slots::default(),
@@ -87,6 +88,7 @@ pub(super) fn lower<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Lowere
 struct Lowerer<'db> {
     db: &'db dyn Db,
     definition: Definition<'db>,
+    bindings: &'db Bindings<'db>,
     code: Emitter,
     locals: Locals<'db, Local>,
     variables: Slots<'db>,
@@ -136,30 +138,22 @@ impl<'db> Lowerer<'db> {
         }
     }
 
-    fn lookup(&self, namespace: Namespace, name: &str) -> Option<Symbol<'db>> {
-        let (db, definition) = (self.db, self.definition);
-        resolve(db, definition.file(db), definition.container(db), namespace, name)
-    }
-
-    /// Reports a name that is not there.
-    fn require(&mut self, namespace: Namespace, name: Node<'db>) -> Option<Symbol<'db>> {
+    fn report_missing(&mut self, namespace: Namespace, name: Node<'db>) {
         const LOCALS_TRIED: usize = 200;
-        let symbol = self.lookup(namespace, name.text());
-        if symbol.is_none() {
-            let mut problem =
-                not_found(name, namespace, &|namespace, name| self.lookup(namespace, name));
-            let nearby: Vec<&str> = match problem.sought {
-                Some(Namespace::Value) => {
-                    let locals = self.locals.visible().rev().take(LOCALS_TRIED);
-                    locals.map(|(name, _)| name).chain(["tid", "true", "false", "null"]).collect()
-                }
-                Some(_) => Builtin::ALL.map(Builtin::name).to_vec(),
-                None => Vec::new(),
-            };
-            problem.suggestion = closest(name.text(), nearby.into_iter()).map(str::to_owned);
-            self.report(problem);
-        }
-        symbol
+        let scope = scope(self.db, self.definition.file(self.db));
+        let container = self.definition.container(self.db);
+        let mut problem =
+            not_found(name, namespace, &|namespace, name| scope.get(container, namespace, name));
+        let nearby: Vec<&str> = match problem.sought {
+            Some(Namespace::Value) => {
+                let locals = self.locals.visible().rev().take(LOCALS_TRIED);
+                locals.map(|(name, _)| name).chain(["tid", "true", "false", "null"]).collect()
+            }
+            Some(_) => Builtin::ALL.map(Builtin::name).to_vec(),
+            None => Vec::new(),
+        };
+        problem.suggestion = closest(name.text(), nearby.into_iter()).map(str::to_owned);
+        self.report(problem);
     }
 
     /// Marks the place of code that has an error, and gives what stands in for its value.

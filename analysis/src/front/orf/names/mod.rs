@@ -1,5 +1,6 @@
 //! What each name of a file means. Nothing here knows a place in the file.
 
+mod bindings;
 mod declare;
 mod locals;
 pub(crate) mod mentions;
@@ -16,6 +17,7 @@ use super::syntax::{Definition, ItemKind, Node};
 use crate::db::{Db, File};
 use crate::ide::Code;
 
+pub(super) use bindings::{Bindings, bindings_of};
 pub(crate) use declare::scope;
 pub(super) use locals::Locals;
 
@@ -156,35 +158,6 @@ impl<'db> Scope<'db> {
 /// The fields and operations of an object or a spec.
 pub(crate) fn members<'db>(db: &'db dyn Db, container: Definition<'db>) -> &'db Table<'db> {
     &scope(db, container.file(db)).members[&container]
-}
-
-/// One name of a scope. A body that asks this way is lowered again only if the answer changes.
-pub(super) fn resolve<'db>(
-    db: &'db dyn Db,
-    file: File,
-    container: Option<Definition<'db>>,
-    namespace: Namespace,
-    name: &str,
-) -> Option<Symbol<'db>> {
-    answer(db, Question::new(db, file, container, namespace, name))
-}
-
-#[salsa::interned]
-struct Question<'db> {
-    #[returns(copy)]
-    file: File,
-    #[returns(copy)]
-    container: Option<Definition<'db>>,
-    #[returns(copy)]
-    namespace: Namespace,
-    #[returns(deref)]
-    name: String,
-}
-
-#[salsa::tracked(returns(copy))]
-fn answer<'db>(db: &'db dyn Db, question: Question<'db>) -> Option<Symbol<'db>> {
-    let scope = scope(db, question.file(db));
-    scope.get(question.container(db), question.namespace(db), question.name(db))
 }
 
 /// The error for a name that `namespace` lacks.

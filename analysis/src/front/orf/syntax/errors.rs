@@ -1,15 +1,15 @@
 //! Says what is wrong with an item that tree-sitter has rejected. Its tree shows what was skipped,
 //! but not where the text went wrong nor what was expected, so this reads the tokens up to there.
 
-use text_size::{TextRange, TextSize};
+use text_size::TextRange;
 
-use super::parse::binary_operator;
+use super::copy::binary_operator;
 use super::{ItemKind, Lexer, RESERVED, Token, TokenKind};
 use crate::front::orf::problem::Problem;
 use crate::ide::Code;
 
 /// The first error, after any `;` that is missing from the end of a line. Never empty.
-pub(super) fn describe(root: tree_sitter::Node<'_>, text: &str) -> Vec<Problem> {
+pub(super) fn describe(text: &str, skipped: TextRange) -> Vec<Problem> {
     let mut reader = Reader {
         tokens: Lexer::code(text).collect(),
         at: 0,
@@ -21,19 +21,11 @@ pub(super) fn describe(root: tree_sitter::Node<'_>, text: &str) -> Vec<Problem> 
     let mut problems = reader.problems;
     problems.extend(first);
     if problems.is_empty() {
-        problems.push(skipped(root, text));
+        // The tokens are in order, so a name holds a character that it may not.
+        let found = text.get(std::ops::Range::<usize>::from(skipped)).unwrap_or_default();
+        problems.push(Problem::new(Code::Syntax, skipped, format!("unexpected {}", quote(found))));
     }
     problems
-}
-
-/// What tree-sitter skipped: a character that no name may hold.
-fn skipped(mut node: tree_sitter::Node<'_>, text: &str) -> Problem {
-    while let Some(child) = node.children(&mut node.walk()).find(|child| child.has_error()) {
-        node = child;
-    }
-    let clamp = |offset| TextSize::from(text.floor_char_boundary(offset) as u32);
-    let range = TextRange::new(clamp(node.start_byte()), clamp(node.end_byte()));
-    Problem::new(Code::Syntax, range, format!("unexpected {}", quote(&text[range])))
 }
 
 type Read = Result<(), Problem>;

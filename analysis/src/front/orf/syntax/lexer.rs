@@ -124,6 +124,7 @@ impl<'a> Lexer<'a> {
 impl<'a> Iterator for Lexer<'a> {
     type Item = Token<'a>;
 
+    #[inline]
     fn next(&mut self) -> Option<Token<'a>> {
         let line_breaks = self.skip_space();
         let (kind, length) = match self.rest() {

@@ -58,7 +58,7 @@ fn moving_items_lowers_nothing() {
 fn a_declaration_lowers_only_the_bodies_that_name_it() {
     assert_eq!(reruns("fn first", "fn added() {}\nfn first", ["lower"]), [1]);
     assert_eq!(reruns("shared x;", "shared x[2];", ["lower"]), [1]);
-    assert_eq!(reruns("N = 2", "N = 3", ["lower"]), [0]);
+    assert_eq!(reruns("N = 2", "N = 3", ["lower"]), [1]);
 }
 
 const FILES: [(&str, &str); 3] = [
@@ -145,5 +145,57 @@ fn any_text_lowers_to_well_formed_bodies() {
                 assert!(!matches!(instr.op, Op::Note(_)) || !linked.errors.is_empty(), "{text}");
             }
         }
+    }
+}
+
+/// Statements, some of them in a long loop and a long `else`.
+fn long_body() -> String {
+    let lines = |from: usize| -> String {
+        (from..from + 120)
+            .map(|i| format!("let v = x + {i}; // {i}\nif v {{ x = v; }} else {{ barrier(); }}\n"))
+            .collect()
+    };
+    format!(
+        "{} while x {{ {} if x {{}} else {{ {} }} }} {}",
+        lines(0),
+        lines(200),
+        lines(400),
+        lines(600)
+    )
+}
+
+#[test]
+fn an_edit_in_a_long_body_reparses_little_of_it() {
+    let text = format!("shared x; thread t {{ {} }}", long_body());
+    let mut fixture = Fixture::new(&text);
+    let parses = |fixture: &Fixture| {
+        let instrs = &linked(fixture).program.functions[0].body.instrs;
+        let writes = instrs.iter().filter(|instr| matches!(instr.op, Op::Write { .. }));
+        let start = linked(fixture).program.functions[0].span.range.start();
+        assert!(writes.map(|write| &fixture.text()[write.range + start]).eq(["x = v"; 480]));
+        fixture.analysis().db.take_executed().iter().filter(|name| *name == "parse_run").count()
+    };
+    assert!(parses(&fixture) > 12);
+    fixture.set("main.orf", &text.replace("// 450", "barrier();"));
+    assert!(parses(&fixture) <= 2);
+}
+
+#[test]
+fn a_long_body_has_a_syntax_error_just_if_the_grammar_rejects_it() {
+    let mut parser = tree_sitter::Parser::new();
+    parser.set_language(&tree_sitter_orf::LANGUAGE.into()).unwrap();
+    let mut fixture = Fixture::new("shared x;");
+    for seed in 0..cases(30) {
+        let (mut rng, mut body) = (Rng::with_seed(seed), long_body());
+        (0..rng.u8(1..3)).for_each(|_| mutate(&mut rng, &mut body));
+        let text = format!("shared x; thread t {{ {body} }}");
+        fixture.set("main.orf", &text);
+        let has_error =
+            linked(&fixture).errors.iter().any(|error| error.code == crate::ide::Code::Syntax);
+        assert_eq!(
+            has_error,
+            parser.parse(&text, None).unwrap().root_node().has_error(),
+            "seed {seed}"
+        );
     }
 }
