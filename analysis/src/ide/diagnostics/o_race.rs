@@ -67,7 +67,7 @@ pub(super) fn consequence(context: &Context, race: &ModelRace) -> String {
         false => format!("see the new {overtaking}"),
     };
     let ends = match end.writes {
-        true => format!("update {buffered} ahead of the buffered write"),
+        true => format!("get to {buffered} before the buffered write does"),
         false => format!("still see the old {buffered}"),
     };
     if race.chain.is_direct {
