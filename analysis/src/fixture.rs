@@ -164,3 +164,22 @@ pub(crate) fn read(path: &str) -> String {
 fn in_repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(path)
 }
+
+/// The source files under a folder of the repository's `tests`, by path, each as a fixture's text.
+pub(crate) fn programs(folder: &str) -> Vec<(String, String)> {
+    let root = in_repository("tests");
+    let (mut paths, mut found) = (vec![root.join(folder)], Vec::new());
+    while let Some(path) = paths.pop() {
+        if let Ok(entries) = path.read_dir() {
+            paths.extend(entries.map(|entry| entry.unwrap().path()));
+        } else if Language::of_path(&path).is_some() {
+            let name = path.strip_prefix(&root).unwrap().display().to_string();
+            let text = std::fs::read_to_string(&path).unwrap();
+            let header =
+                if text.starts_with("//- ") { String::new() } else { format!("//- {name}\n") };
+            found.push((name, header + &text));
+        }
+    }
+    found.sort();
+    found
+}

@@ -2,9 +2,11 @@
 
 use tree_sitter::Node as Tree;
 
-use super::unplaced;
 use super::{Reader, field};
-use crate::front::source::syntax::{AtomicOp, Exchanged, Node, NodeId, Ordering};
+use crate::front::source::syntax::{
+    AtomicOp, Definition, Exchanged, Field, FunctionKind, Name, Node, NodeId, Ordering, Path,
+    Pattern, Record, Signature, Type,
+};
 use crate::ir::BinaryOp;
 
 impl Reader<'_> {
@@ -35,12 +37,15 @@ impl Reader<'_> {
                 plain_store: name.contains("plain"),
             },
             ("__orf_process_fence", _) => Node::ProcessFence,
-            ("__orf_draining", _) => self.draining(call, args),
+            ("__orf_cleanup", &[function, local]) => self.cleanup(call, function, local),
             ("syscall", &[number, ..]) if self.text(number).contains("membarrier") => {
                 Node::ProcessFence
             }
             ("syscall", &[number, ..]) if self.text(number).contains("futex") => {
-                self.draining(call, args)
+                let waits = args.iter().any(|&arg| self.text(arg).contains("WAIT"));
+                let name = if waits { "__orf_wait" } else { "__orf_wake" };
+                let callee = self.push(Node::Path(Path::from_elem(name.into(), 1)), call);
+                Node::Call { callee, args: args.iter().map(|&arg| self.expression(arg)).collect() }
             }
             _ => return None,
         })
@@ -174,11 +179,36 @@ impl Reader<'_> {
         Node::Other(args.iter().map(|&arg| self.expression(arg)).collect())
     }
 
-    /// A call that always runs a locked instruction.
-    fn draining(&mut self, call: Tree<'_>, args: &[Tree<'_>]) -> Node {
-        let steps = [self.unknown(args), self.full_fence(call), Node::Other(Vec::new())];
-        let mut statements = Vec::from(steps.map(|step| unplaced(self.push(step, call))));
-        Node::Block { tail: statements.pop(), statements, label: None }
+    /// GCC's `cleanup` attribute, as a local whose destructor calls `function`.
+    fn cleanup(&mut self, call: Tree<'_>, function: Tree<'_>, address: Tree<'_>) -> Node {
+        let name =
+            Name::from(format!("cleanup {}#{}", self.around.file_name, self.definitions.len()));
+        let fields = vec![Field { name: "0".into(), ty: Type::Unknown }];
+        self.declarations.records.push(Record { name: name.clone(), fields, ..Record::default() });
+        let range = self.source.outer_source(function.byte_range());
+        let code = self.apart(Some(range), |reader| {
+            let args = vec![reader.push(Node::Path(Path::from_elem("0".into(), 1)), function)];
+            let callee = reader.expression(function);
+            reader.push(Node::Call { callee, args }, function);
+        });
+        self.definitions.push(Definition { range, name_range: range, code: code.into() });
+        let (owner, kind) = (Some(Type::named(name.clone())), FunctionKind::Destructor);
+        let destructor = format!("~{}", self.text(function)).into();
+        self.declarations.functions.push(Signature {
+            name: destructor,
+            owner,
+            kind,
+            ..Signature::default()
+        });
+        let ty = Box::new(Type::named(name.clone()));
+        let guard =
+            Node::Construct { ty: ty.clone(), fields: vec![(None, self.expression(address))] };
+        Node::Let {
+            pattern: Box::new(Pattern::Bind(name)),
+            ty,
+            value: Some(self.push(guard, call)),
+            otherwise: None,
+        }
     }
 }
 

@@ -125,6 +125,7 @@ pub(super) fn flag_method(name: &str) -> Option<(AtomicOp, i64)> {
 pub(super) fn drains(name: &str) -> bool {
     matches!(name, "park" | "park_timeout" | "unpark" | "spawn" | "join" | "sem_post" | "sem_wait")
         || matches!(name, "pthread_create" | "pthread_join" | "pthread_barrier_wait")
+        || matches!(name, "__orf_wait" | "__orf_wake")
         || name.starts_with("pthread_cond_") && name.ends_with("wait")
 }
 

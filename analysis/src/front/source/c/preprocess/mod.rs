@@ -10,6 +10,7 @@ mod survey;
 #[cfg(test)]
 mod tests;
 mod tidy;
+mod vocabulary;
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -25,6 +26,7 @@ use lexer::Token;
 pub(super) use survey::is_header;
 use survey::{Input, Scope, Shared};
 pub(super) use tidy::INFERRED;
+pub(crate) use vocabulary::{Vocabulary, names_a_fence, vocabulary};
 
 use crate::db::{Db, File, Project};
 use crate::front::source::expanded::Expanded;

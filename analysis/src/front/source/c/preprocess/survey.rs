@@ -83,6 +83,12 @@ impl Shared {
         scope.headers.ones().map(|header| self.headers[header].clone()).collect()
     }
 
+    /// The names that the headers of `scope` define or undefine.
+    pub(super) fn names(&self, scope: &Scope) -> impl Iterator<Item = &str> {
+        let names = self.events.keys().map(Arc::as_ref);
+        names.filter(|name| self.latest(name, &scope.headers, scope.until).is_some())
+    }
+
     fn outside(&self, name: &str, cpp: bool) -> Option<&Macro> {
         self.defines.get(name).map(Arc::as_ref).or_else(|| known::predefined(name, cpp))
     }
@@ -242,7 +248,9 @@ impl<'a> Survey<'a> {
             self.unshared.insert(name, definition.map(Arc::as_ref));
             return;
         };
-        if known::primitive(name).is_some() && self.includes.is_kernel_header(visit.file) {
+        let is_original =
+            || name.starts_with("ck_pr_") || self.includes.is_kernel_header(visit.file);
+        if known::primitive(name).is_some() && is_original() {
             return;
         }
         self.unshared.remove(&**name);

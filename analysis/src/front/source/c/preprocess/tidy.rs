@@ -35,7 +35,12 @@ const SPECIFIERS: &[&str] = &[
 ];
 
 pub(super) fn tidy<'a>(tokens: &[Token<'a>]) -> Vec<Token<'a>> {
-    let mut tidier = Tidier { tokens, out: Vec::with_capacity(tokens.len()), closers: Vec::new() };
+    let mut tidier = Tidier {
+        tokens,
+        out: Vec::with_capacity(tokens.len()),
+        closers: Vec::new(),
+        cleanup: None,
+    };
     let mut at = 0;
     while let Some(token) = tokens.get(at) {
         at = tidier.rewrite(at).unwrap_or_else(|| {
@@ -51,6 +56,8 @@ struct Tidier<'t, 'a> {
     out: Vec<Token<'a>>,
     /// The indices of some `)` to come, innermost last, with what replaces each.
     closers: Vec<(usize, &'static str)>,
+    /// Where the present declaration names its `cleanup` function.
+    cleanup: Option<usize>,
 }
 
 impl<'a> Tidier<'_, 'a> {
@@ -96,6 +103,7 @@ impl<'a> Tidier<'_, 'a> {
                 last.text.to_mut().push_str(&text[1..]);
                 Some(at + 1)
             }
+            ";" => self.call_cleanup(at),
             "#" | "##" | "\\" => Some(at + 1),
             _ if token.kind == Kind::Name => self.keyword(at).or_else(|| self.unseen_macro(at)),
             _ => None,
@@ -113,6 +121,14 @@ impl<'a> Tidier<'_, 'a> {
                     self.put(at, "volatile");
                 }
                 self.put(at, INFERRED);
+                Some(close + 1)
+            }
+            "__attribute__" => {
+                let close = close()?;
+                let cleans = |it: &Token<'_>| it.is("cleanup") || it.is("__cleanup__");
+                let found = self.tokens[at..close].iter().position(cleans);
+                self.cleanup =
+                    found.map(|found| at + found + 2).filter(|&it| it < close).or(self.cleanup);
                 Some(close + 1)
             }
             "__auto_type" => {
@@ -144,6 +160,17 @@ impl<'a> Tidier<'_, 'a> {
             }
             _ => None,
         }
+    }
+
+    /// Follows the declaration that ends at `at` with `__orf_cleanup(function, &local);`.
+    fn call_cleanup(&mut self, at: usize) -> Option<usize> {
+        let function = self.cleanup.take()?;
+        let start = self.out.iter().rposition(|token| [";", "{"].contains(&&*token.text))?;
+        let local =
+            self.out[start..].iter().take_while(|token| !token.is("=")).last()?.text.clone();
+        let call = format!("; __orf_cleanup({}, &{local});", self.text(function));
+        self.out.push(self.tokens[at].replaced(Kind::Name, call));
+        Some(at + 1)
     }
 
     /// `(flags) & MASK` would parse as a cast of an address.
@@ -197,8 +224,19 @@ impl<'a> Tidier<'_, 'a> {
             [.., before, last] if last.kind == Kind::Name && !SPECIFIERS.contains(&previous) => {
                 let typed = before.kind == Kind::Name
                     && ![
-                        "struct", "class", "union", "enum", "const", "static", "inline", "extern",
-                        "typedef", "volatile",
+                        "struct",
+                        "class",
+                        "union",
+                        "enum",
+                        "const",
+                        "static",
+                        "inline",
+                        "extern",
+                        "typedef",
+                        "volatile",
+                        "constexpr",
+                        "mutable",
+                        "using",
                     ]
                     .contains(&&*before.text);
                 (typed || before.is(">") || before.is("*"))
@@ -217,7 +255,9 @@ impl<'a> Tidier<'_, 'a> {
                 && (has_arguments
                     || is_name(end + 1)
                     || ["::", "<", "*", "&"].contains(&self.text(end + 1)))
-            || after_declarator && [";", "=", "{"].contains(&next)
+            || after_declarator
+                && (has_arguments || self.text(at).starts_with("__"))
+                && [";", "=", "{"].contains(&next)
             || [")", "const", "noexcept"].contains(&previous)
                 && next == "{"
                 && !self.tokens[at].starts_line
