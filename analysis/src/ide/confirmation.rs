@@ -1,6 +1,7 @@
 //! From a warning's races to the search that decides them.
 
 use super::Race;
+use super::extraction::Extracted;
 use crate::explore::{self, Budget, Verdict};
 use crate::ir::Pair;
 use crate::{Analysis, Files, MemoryModel, Model, Unit};
@@ -15,8 +16,16 @@ pub struct Confirmation {
 
 #[derive(Debug)]
 enum Plan {
-    Model { model: Model, pairs: Vec<Pair> },
-    Undecidable { races: usize, reason: &'static str },
+    Model {
+        model: Model,
+        pairs: Vec<Pair>,
+    },
+    /// A model for each race in C, C++ or Rust, or why there is none.
+    Extracted(Vec<Result<Extracted, &'static str>>),
+    Undecidable {
+        races: usize,
+        reason: &'static str,
+    },
 }
 
 impl Confirmation {
@@ -24,6 +33,13 @@ impl Confirmation {
     pub fn run(&self, budget: &Budget) -> Vec<Verdict> {
         match &self.plan {
             Plan::Model { model, pairs } => explore::confirm(model, self.machine, pairs, budget),
+            Plan::Extracted(models) => {
+                let verdict = |model: &Result<Extracted, &str>| match model {
+                    Ok(model) => model.confirm(self.machine, budget),
+                    Err(reason) => Verdict::Unknown(reason.to_string()),
+                };
+                models.iter().map(verdict).collect()
+            }
             Plan::Undecidable { races, reason } => {
                 vec![Verdict::Unknown(reason.to_string()); *races]
             }
@@ -46,7 +62,9 @@ impl Analysis {
                 }
                 Err(_) => Plan::Undecidable { races: races.len(), reason: "the model has errors" },
             },
-            Unit::C | Unit::Rust => todo!(),
+            Unit::C | Unit::Rust => {
+                Plan::Extracted(races.iter().map(|race| self.extracted(unit, race)).collect())
+            }
         };
         Confirmation { files: self.files.clone(), machine: self.settings.model, plan }
     }

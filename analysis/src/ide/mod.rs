@@ -7,6 +7,7 @@ mod confirmation;
 mod diagnostic;
 mod diagnostics;
 mod editing;
+mod extraction;
 mod facts;
 mod hover;
 mod inlay_hints;
@@ -21,12 +22,3 @@ pub use editing::*;
 pub use facts::{FunctionFacts, Reason};
 pub use hover::Hover;
 pub use inlay_hints::InlayHint;
-
-use crate::{Analysis, Unit};
-
-impl Analysis {
-    /// The two sides of a race in C, C++ or Rust, as the text of a `.orf` model; or why not.
-    pub fn extract(&self, _unit: Unit, _race: &Race) -> Result<String, String> {
-        todo!()
-    }
-}

@@ -43,9 +43,8 @@ pub(super) fn insert(
         (Gap::AfterExpression, Language::Orf) => wrap("(", &format!(" + {call})")),
         (Gap::BeforeExpression, Language::Rust) => wrap(&format!("({{ {call}; "), " })"),
         (Gap::AfterExpression, Language::Rust) => wrap("(", &format!(", {call}).0")),
-        // The comma operator would do, but a kernel-style barrier macro is a statement.
-        (Gap::BeforeExpression, _) => wrap(&format!("({{ {call}; "), "; })"),
-        (Gap::AfterExpression, _) => wrap("({ ", &format!("; {call}; }})")),
+        (Gap::BeforeExpression, _) => wrap(&format!("({call}, "), ")"),
+        (Gap::AfterExpression, _) => wrap("(", &format!(", {call})")),
     }
 }
 

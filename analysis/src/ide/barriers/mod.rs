@@ -1,14 +1,16 @@
 //! The fix for races: barriers at the fewest places, written in each file's own way.
 
+mod c_idiom;
+#[cfg(test)]
+mod idiom_tests;
 mod insertion;
+mod rust_idiom;
 #[cfg(test)]
 mod tests;
 
-use std::collections::BTreeMap;
-
 use super::Race;
-use crate::races::place_barriers;
-use crate::{Analysis, FileId, Language, Span, TextEdit, Unit};
+use crate::races::{GapSpan, place_barriers};
+use crate::{Analysis, Language, Span, TextEdit, Unit};
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -36,13 +38,11 @@ impl Analysis {
         let pairs = races.iter().flat_map(|race| race.pairs.iter().copied());
         let placement = place_barriers(check, pairs, |file| !self.files[file].is_built_in());
 
-        let mut fences = BTreeMap::new();
         let mut edits = Vec::new();
         for &gap in &placement.gaps {
-            let file = gap.span.file;
-            let fence = fences.entry(file).or_insert_with(|| self.fence(file));
-            edits.extend(fence.prelude.take());
-            edits.extend(insertion::insert(&self.files[file], gap, &fence.call));
+            let Fence { call, prelude } = self.fence(gap);
+            edits.extend(prelude.filter(|prelude| !edits.contains(prelude)));
+            edits.extend(insertion::insert(&self.files[gap.span.file], gap, &call));
         }
         BarrierFix {
             edits,
@@ -52,10 +52,11 @@ impl Analysis {
         }
     }
 
-    fn fence(&self, file: FileId) -> Fence {
-        match self.files[file].language() {
+    fn fence(&self, gap: GapSpan) -> Fence {
+        match self.files[gap.span.file].language() {
             Language::Orf => Fence { call: "barrier()".to_owned(), prelude: None },
-            Language::C | Language::Cpp | Language::Rust => todo!(),
+            Language::C | Language::Cpp => self.c_fence(gap),
+            Language::Rust => self.rust_fence(gap.span),
         }
     }
 }

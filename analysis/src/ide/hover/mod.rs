@@ -1,5 +1,6 @@
 //! Hover: whether an operation synchronizes and why, and which writes are still buffered there.
 
+mod source;
 #[cfg(test)]
 mod tests;
 
@@ -44,6 +45,9 @@ impl Analysis {
         let functions = || program.function_ids().filter(|&id| around(program[id].span));
         let page = Page { check, files: &self.files, file };
 
+        if self.files[file].language() != Language::Orf {
+            return page.source_hover(offset);
+        }
         if let Some(id) = functions().find(|&id| around(program[id].name_span())) {
             return Some(Hover { range: program[id].name_range, markdown: page.function(id) });
         }
@@ -126,16 +130,11 @@ impl Page<'_> {
                 format!("{it} **is a sync point**: it drains the buffer, then runs as one step.\n")
             }
         };
-        page + "\n" + &self.buffered(site)
+        page + "\n" + &self.list_buffered(self.check.buffered_before(site))
     }
 
-    fn buffered(&self, site: Site) -> String {
-        let mut spans: Vec<Span> = self
-            .check
-            .buffered_before(site)
-            .iter()
-            .map(|&at| self.check.program.span(at))
-            .collect();
+    fn list_buffered(&self, writes: Vec<Site>) -> String {
+        let mut spans: Vec<Span> = writes.iter().map(|&at| self.check.program.span(at)).collect();
         spans.sort_by_key(|span| span.order());
         spans.dedup();
         if spans.is_empty() {
