@@ -10,6 +10,11 @@ return {
     params.initializationOptions = config.init_options or config.settings.orf
   end,
   handlers = {
+    ["client/registerCapability"] = function(problem, params, context)
+      local answer = vim.lsp.handlers["client/registerCapability"](problem, params, context)
+      vim.iter(vim.lsp.get_buffers_by_client_id(context.client_id)):each(require("orf.annotations").show)
+      return answer
+    end,
     ["orf/report"] = function(_, report, context)
       require("orf.report").show(report, assert(vim.lsp.get_client_by_id(context.client_id)).offset_encoding)
     end,

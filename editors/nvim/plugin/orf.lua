@@ -20,4 +20,14 @@ end, {
   end,
 })
 
+-- Not `on_attach`, which a user's own would replace.
+vim.api.nvim_create_autocmd("LspAttach", {
+  group = vim.api.nvim_create_augroup("orf", {}),
+  callback = function(event)
+    if vim.lsp.get_client_by_id(event.data.client_id).name == "orf" then
+      require("orf.annotations").show(event.buf)
+    end
+  end,
+})
+
 vim.lsp.enable("orf")

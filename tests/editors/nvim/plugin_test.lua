@@ -20,8 +20,7 @@ return function(test)
     editor:keys(":setlocal foldmethod=expr foldexpr=v:lua.vim.treesitter.foldexpr()<CR>")
     editor:wait("vim.fn.foldclosedend(13) == 17")
     editor:wait("#vim.lsp.inlay_hint.get({ bufnr = 0 }) > 0")
-    editor:wait("vim.iter(vim.lsp.codelens.get(0)):any(function(lens) return lens.command.command == ... end)",
-      "orf.counterexample")
+    editor:wait("vim.inspect(vim.lsp.codelens.get(0)):find('Find counterexample')")
   end)
 
   test("indenting leaves every model as it is", function()
@@ -58,7 +57,14 @@ return function(test)
     local init = ("vim.o.loadplugins = false; (%s).config({ dir = vim.env.HOME .. '/orf' })"):format(
       Editor.documented("With lazy.nvim")
     )
-    local editor = Editor.start({ copy = "tests/models", open = "release_then_read.orf", linked = false, init = init })
+    local editor = Editor.start({
+      copy = "tests/models",
+      open = "release_then_read.orf",
+      linked = false,
+      unbuilt = true,
+      on_path = true,
+      init = init,
+    })
     editor:wait_for_races({ 15 })
     editor:wait("vim.b.ts_highlight")
   end)

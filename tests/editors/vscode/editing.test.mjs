@@ -126,10 +126,9 @@ test("the model comes from orf.toml until the status item changes it, and outlas
     await window.status.getByText("orf: TSO").waitFor();
     await warned(window, []);
 
+    const [first] = window.serverProcesses();
     await window.run("orf: Restart Server");
-    await window.run("orf: Show Log");
-    const starts = window.page.locator(".output-view .view-line", { hasText: "Starting" });
-    await starts.nth(1).waitFor();
+    await eventually(() => assert.deepEqual(window.serverProcesses().map((id) => id === first), [false]));
     await window.status.getByText("orf: TSO").waitFor();
   });
 });

@@ -1,5 +1,5 @@
 // What a user does in VS Code's window. Every step waits on a condition, so a slow machine only makes it slower.
-import { mkdirSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as pause } from "node:timers/promises";
@@ -36,6 +36,17 @@ export class Workbench {
   /** Writes a file of the folder, behind the editor's back. */
   write(name, text) {
     writeFileSync(join(this.folder, name), text);
+  }
+
+  /** The ids of the orf servers that run in this folder. */
+  serverProcesses() {
+    return readdirSync("/proc").filter((id) => {
+      try {
+        return readlinkSync(`/proc/${id}/cwd`) === this.folder && readlinkSync(`/proc/${id}/exe`).endsWith("/orf");
+      } catch {
+        return false;
+      }
+    });
   }
 
   async openFile(name) {

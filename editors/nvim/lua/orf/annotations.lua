@@ -1,26 +1,30 @@
--- Inlay hints and code lenses, which Neovim shows only when asked.
+-- Inlay hints and code lenses in .orf buffers, which Neovim shows only when asked.
 local M = {}
 
 local group = vim.api.nvim_create_augroup("orf.annotations", {})
 
 ---@param buffer integer
-function M.enable(buffer)
+local function refresh_lenses(buffer)
+  if #vim.lsp.get_clients({ name = "orf", bufnr = buffer, method = "textDocument/codeLens" }) > 0 then
+    vim.lsp.codelens.refresh({ bufnr = buffer })
+  end
+end
+
+--- Call this on attaching, and again when the server registers these features, which may be later.
+---@param buffer integer
+function M.show(buffer)
+  if vim.g.orf_annotations == false or vim.bo[buffer].filetype ~= "orf" then
+    return
+  end
+  vim.lsp.inlay_hint.enable(true, { bufnr = buffer })
+  refresh_lenses(buffer)
   vim.api.nvim_clear_autocmds({ group = group, buffer = buffer })
-  vim.api.nvim_create_autocmd("LspAttach", {
-    group = group,
-    buffer = buffer,
-    callback = function()
-      vim.lsp.inlay_hint.enable(true, { bufnr = buffer })
-    end,
-  })
   -- Lenses stand on warnings, so they change when the diagnostics do.
-  vim.api.nvim_create_autocmd({ "LspAttach", "DiagnosticChanged" }, {
+  vim.api.nvim_create_autocmd("DiagnosticChanged", {
     group = group,
     buffer = buffer,
     callback = function()
-      if #vim.lsp.get_clients({ name = "orf", bufnr = buffer }) > 0 then
-        vim.lsp.codelens.refresh({ bufnr = buffer })
-      end
+      refresh_lenses(buffer)
     end,
   })
 end
