@@ -75,9 +75,11 @@ export class Panel implements vscode.Disposable {
         return this.postReport();
       case "reveal":
         return this.highlight.reveal(converter.asLocation(message.location), message.mode, sourceColumn);
-      case "fix":
-        await text.applyFix();
+      case "fix": {
+        const barrier = await text.applyFix();
+        if (barrier) await this.highlight.reveal(barrier, "cursor", sourceColumn);
         return this.postFreshness();
+      }
       case "search-again":
         await vscode.commands.executeCommand(`orf.${report.kind}`, { uri: report.uri, position: report.position });
     }

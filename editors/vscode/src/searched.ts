@@ -35,10 +35,19 @@ export class SearchedText {
     return isNow(this.fixed) ? "fixed" : "edited";
   }
 
-  async applyFix(): Promise<void> {
-    if (this.fix === undefined || (await this.freshness()) !== "current") return;
-    if (await vscode.workspace.applyEdit(this.fix)) this.fixed = await this.texts();
-    else void vscode.window.showErrorMessage("The barrier could not be inserted. Is the file read-only?");
+  /** Where the barrier went, if it did. */
+  async applyFix(): Promise<vscode.Location | undefined> {
+    if (this.fix === undefined || (await this.freshness()) !== "current") return undefined;
+    if (!(await vscode.workspace.applyEdit(this.fix))) {
+      void vscode.window.showErrorMessage("The barrier could not be inserted. Is the file read-only?");
+      return undefined;
+    }
+    this.fixed = await this.texts();
+    // An import that the barrier needs comes before it.
+    const places = this.fix
+      .entries()
+      .flatMap(([uri, edits]) => edits.map(({ range }) => new vscode.Location(uri, range)));
+    return places.toSorted((a, b) => a.range.start.compareTo(b.range.start)).at(-1);
   }
 
   private async texts(): Promise<string[] | undefined> {

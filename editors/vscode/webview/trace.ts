@@ -5,7 +5,7 @@ import type { ShownTrace } from "./condense";
 import { button, element, svg } from "./dom";
 import { send } from "./host";
 import { laneHeadings, laneRows, type Row } from "./lanes";
-import { machineRow } from "./machine";
+import { bufferRow, memoryCells } from "./machine";
 import type { View } from "./view";
 import { markWords, narrate, place } from "./words";
 
@@ -13,18 +13,15 @@ export class TraceView implements View {
   readonly element: HTMLElement;
   private readonly rows: Row[];
   private readonly headings: HTMLElement;
-  private readonly machine = element("tfoot");
+  private readonly buffers = element("tfoot");
+  private readonly memory = element("div", { class: "cells" });
   private readonly narration = element("div", { class: "narration", "aria-live": "polite" });
   private selected: number;
 
   constructor(private readonly trace: ShownTrace) {
     this.rows = laneRows(trace);
     this.headings = laneHeadings(trace);
-    // The story starts at the write that stays buffered, if there is one.
-    this.selected = Math.max(
-      0,
-      trace.steps.findIndex(({ mark }) => mark !== null),
-    );
+    this.selected = openingStep(trace);
     const body = element("tbody");
     this.rows.forEach((row, index) => {
       body.append(row.element);
@@ -33,13 +30,19 @@ export class TraceView implements View {
         if (clicks <= 1) this.focus();
       });
     });
-    const table = element("table", { role: "grid", "aria-label": trace.title }, this.headings, body, this.machine);
+    const table = element("table", { role: "grid", "aria-label": trace.title }, this.headings, body, this.buffers);
     const canvas = svg("svg", { class: "arrows", "aria-hidden": "true" });
     new ResizeObserver(() => {
       drawArrows(canvas, trace, this.rows);
     }).observe(body);
     const lanes = element("div", { class: "scroller" }, element("div", { class: "lanes" }, table, canvas));
-    this.element = element("div", { class: "trace" }, lanes, element("footer", {}, this.narration, this.controls()));
+    this.element = element(
+      "div",
+      { class: "trace" },
+      lanes,
+      this.memory,
+      element("footer", {}, this.narration, this.controls()),
+    );
   }
 
   activate(): void {
@@ -104,14 +107,15 @@ export class TraceView implements View {
     setSelected(row, true);
     this.selected = index;
     const { step } = row;
-    this.machine.replaceChildren(machineRow(this.trace, step, index));
+    this.buffers.replaceChildren(bufferRow(this.trace, step));
+    this.memory.replaceChildren(...memoryCells(this.trace, step, index));
     this.narration.replaceChildren(
       element("div", {}, element("b", {}, `Step ${index + 1} of ${this.rows.length}. `), narrate(this.trace, step)),
       element("div", { class: "source" }, `${place(step)}  `, element("code", {}, step.source)),
       element("div", { class: `meaning ${step.mark ?? ""}` }, markWords(step)?.meaning),
     );
-    // The headings and the machine stick to the edges, and would cover the row.
-    row.element.style.scrollMargin = `${this.headings.offsetHeight}px 0 ${this.machine.offsetHeight}px`;
+    // The headings and the buffers stick to the edges, and would cover the row.
+    row.element.style.scrollMargin = `${this.headings.offsetHeight}px 0 ${this.buffers.offsetHeight}px`;
     row.element.scrollIntoView({ block: "nearest" });
     send({ type: "reveal", location: step.location, mode });
   }
@@ -120,4 +124,14 @@ export class TraceView implements View {
 function setSelected(row: Row | undefined, selected: boolean): void {
   row?.element.setAttribute("aria-selected", String(selected));
   row?.element.setAttribute("tabindex", selected ? "0" : "-1");
+}
+
+/** A race opens on the line of its warning: the write that stays buffered, or the call that makes it. */
+function openingStep({ steps }: ShownTrace): number {
+  const write = steps.findIndex(({ mark }) => mark === "buffered-write");
+  const boundary = steps.findLastIndex(
+    ({ thread, kind }, index) =>
+      index < write && thread === steps[write]?.thread && ["invoke", "respond"].includes(kind),
+  );
+  return steps[boundary]?.kind === "invoke" ? boundary : Math.max(write, 0);
 }

@@ -27,14 +27,15 @@
 
 (defun orf-test-code-action (prefix)
   "Run the code action at point whose title starts with PREFIX."
-  (let ((completing-read-function
+  (let ((last-nonmenu-event t)
+        (completing-read-function
          (lambda (_prompt choices &rest _) (car (all-completions prefix choices)))))
     (call-interactively #'eglot-code-actions)))
 
 (ert-deftest orf-warning-counterexample-and-fix ()
   (let ((project (make-temp-file "orf-emacs" t))
         (eglot-confirm-server-initiated-edits nil))
-    (copy-directory "tests/models" project nil nil t)
+    (copy-directory "tests/models" project nil t t)
     (find-file (expand-file-name "release_then_read.orf" project))
     ;; `eglot-ensure' connects once the command that opened the file is over.
     (run-hooks 'post-command-hook)

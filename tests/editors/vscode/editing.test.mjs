@@ -25,16 +25,21 @@ const warned = (window, lines) =>
 test("squiggle, hover, panel, stepping and quick fix", () =>
   inFile("release_then_read.orf", RELEASE_THEN_READ, async (window) => {
     const { panel, page, selectedStep } = window;
+    const t2Buffer = panel.locator("tfoot td", { hasText: "t2's buffer" }).locator(".pending");
     await warned(window, ["lock.release();"]);
     await window.status.getByText("orf: TSO").waitFor();
     assert.match(await window.hover("lock.release()", "release", /sync point/i), /o-race/);
 
     await window.putCursor("lock.release()", "release");
     await window.codeAction("Find counterexample");
+    await selectedStep.getByText("lock.release()").waitFor();
+    await highlighted(window, "lock.release();");
+    await page.keyboard.press("ArrowDown");
     await selectedStep.getByText("stays buffered").waitFor();
-    assert.deepEqual(await panel.locator("thead th").allInnerTexts(), ["Step", "t1", "t2", "t3", "Memory"]);
-    assert.deepEqual(await panel.locator("tfoot .pending").allInnerTexts(), ["lock.held = 0"]);
-    assert.match(await panel.locator("tfoot .memory").innerText(), /lock\.held = 1/);
+    const headings = await panel.locator("thead th").allInnerTexts();
+    assert.deepEqual(headings.toSorted(), ["Memory", "Step", "t1", "t2", "t3"]);
+    assert.deepEqual(await t2Buffer.allInnerTexts(), ["lock.held = 0"]);
+    assert.match(await panel.locator(".cells").innerText(), /lock\.held = 1/);
     await eventually(async () => assert.ok((await panel.locator(".arrow").count()) >= 4));
     assert.equal(await panel.locator(".edge-label").count(), await panel.locator(".arrow").count());
     await highlighted(window, "held = false;");
@@ -42,12 +47,12 @@ test("squiggle, hover, panel, stepping and quick fix", () =>
     await page.keyboard.press("ArrowUp");
     await selectedStep.getByText("lock.release()").waitFor();
     await highlighted(window, "lock.release();");
-    assert.deepEqual(await panel.locator("tfoot .pending").allInnerTexts(), []);
+    assert.deepEqual(await t2Buffer.allInnerTexts(), []);
     for (const mark of ["stays buffered", "overtakes it", "stale read", "late flush"]) {
       await page.keyboard.press("m");
       await selectedStep.getByText(mark).waitFor();
     }
-    assert.match(await panel.locator("tfoot .memory").innerText(), /lock\.held = 0/);
+    assert.match(await panel.locator(".cells").innerText(), /lock\.held = 0/);
 
     await panel.locator("tbody tr", { hasText: "lock.release()" }).click();
     await highlighted(window, "lock.release();");
@@ -128,7 +133,12 @@ test("the model comes from orf.toml until the status item changes it, and outlas
 
     const [first] = window.serverProcesses();
     await window.run("orf: Restart Server");
-    await eventually(() => assert.deepEqual(window.serverProcesses().map((id) => id === first), [false]));
+    await eventually(() =>
+      assert.deepEqual(
+        window.serverProcesses().map((id) => id === first),
+        [false],
+      ),
+    );
     await window.status.getByText("orf: TSO").waitFor();
   });
 });
@@ -141,7 +151,7 @@ test("Rust: squiggle, counterexample, extraction and fix", () =>
 
     await window.openFile("bug.rs");
     await window.run("orf: Find Counterexample");
-    await window.selectedStep.getByText("stays buffered").waitFor();
+    await window.panel.locator("tbody tr", { hasText: "stays buffered" }).click();
     await window.panel.locator(".source").getByText("bug.rs:17").waitFor();
     await window.panel.getByRole("button", { name: "Insert barrier" }).click();
     await window.line(/\bfence\(/).waitFor();

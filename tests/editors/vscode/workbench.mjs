@@ -79,7 +79,12 @@ export class Workbench {
         (mark) => mark.parentElement.style.top,
       );
       const lines = [...editor.querySelectorAll(".view-line")].filter((line) => tops.includes(line.style.top));
-      return lines.map((line) => line.textContent.replaceAll("\u00a0", " ").trim());
+      const withoutHints = (line) => [...line.querySelectorAll('span > span:not([class*="dyn-rule"])')];
+      const text = (line) =>
+        withoutHints(line)
+          .map((token) => token.textContent)
+          .join("");
+      return lines.map((line) => text(line).replaceAll("\u00a0", " ").trim());
     }, selector);
   }
 

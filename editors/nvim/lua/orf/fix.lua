@@ -24,7 +24,7 @@ end
 --- Call this as the report arrives.
 ---@param report orf.Report
 ---@param encoding string
----@return fun() apply
+---@return fun(): boolean? apply True if it inserted the barrier.
 function M.prepare(report, encoding)
   if not report.fix then
     return function()
@@ -45,6 +45,7 @@ function M.prepare(report, encoding)
     end
     vim.lsp.util.apply_workspace_edit(edit, encoding)
     notify("barrier inserted")
+    return true
   end
 end
 

@@ -6,6 +6,7 @@ local M = {}
 ---@field kind "counterexample"|"explore"|"verify"
 ---@field uri string
 ---@field version? integer
+---@field position? lsp.Position
 ---@field title string
 ---@field text string
 ---@field links { line: integer, location: lsp.Location }[]
@@ -15,6 +16,7 @@ local M = {}
 ---@field locations table<integer, lsp.Location> By line of the report, from 1.
 ---@field encoding string
 ---@field source_window integer
+---@field start vim.fn.winsaveview.ret Where the user was in the searched file, to which closing returns.
 
 local NAME = "orf://report"
 local namespace = vim.api.nvim_create_namespace("orf.step")
@@ -31,6 +33,15 @@ local function clear_highlight()
   highlighted = nil
 end
 
+---@param view orf.View
+---@param buffer integer
+local function show_source(view, buffer)
+  if not vim.api.nvim_win_is_valid(view.source_window) then
+    view.source_window = vim.api.nvim_open_win(buffer, false, { split = "left" })
+  end
+  vim.api.nvim_win_set_buf(view.source_window, buffer)
+end
+
 --- Shows the source of the report's current line, and leaves the cursor in the report.
 ---@param view orf.View
 ---@return boolean shown
@@ -41,10 +52,7 @@ local function preview(view)
     return false
   end
   local buffer = vim.uri_to_bufnr(location.uri)
-  if not vim.api.nvim_win_is_valid(view.source_window) then
-    view.source_window = vim.api.nvim_open_win(buffer, false, { split = "left" })
-  end
-  vim.api.nvim_win_set_buf(view.source_window, buffer)
+  show_source(view, buffer)
   -- The file may have lost lines since the search.
   local row = math.min(location.range.start.line, vim.api.nvim_buf_line_count(buffer) - 1)
   local text = vim.api.nvim_buf_get_lines(buffer, row, row + 1, true)[1]
@@ -94,15 +102,26 @@ end
 local function bind(report, view, buffer)
   ---@param key string
   ---@param description string
-  ---@param action fun()|string
+  ---@param action fun()
   local function map(key, description, action)
     vim.keymap.set("n", key, action, { buffer = buffer, nowait = true, desc = description })
+  end
+  local function close()
+    show_source(view, vim.uri_to_bufnr(report.uri))
+    vim.api.nvim_set_current_win(view.source_window)
+    vim.api.nvim_buf_delete(buffer, {})
+    vim.fn.winrestview(view.start)
   end
   map("<CR>", "Jump to the source", function()
     jump(view)
   end)
-  map("b", "Insert the barrier", require("orf.fix").prepare(report, view.encoding))
-  map("q", "Close the report", "<Cmd>bwipeout<CR>")
+  local apply_fix = require("orf.fix").prepare(report, view.encoding)
+  map("b", "Insert the barrier", function()
+    if apply_fix() then
+      close()
+    end
+  end)
+  map("q", "Close the report", close)
   vim.wo[0][0].winbar = "j/k step   <CR> jump   " .. (report.fix and "b insert barrier   " or "") .. "q close"
 
   vim.api.nvim_create_autocmd("CursorMoved", {
@@ -115,10 +134,14 @@ local function bind(report, view, buffer)
   vim.api.nvim_create_autocmd({ "WinLeave", "BufWipeout" }, { buffer = buffer, callback = clear_highlight })
 end
 
+--- A counterexample opens on the line of its warning, so that the source window stays where it is.
 ---@param report orf.Report
 ---@return integer line From 0.
-local function first_step(report)
-  return report.kind == "counterexample" and report.links[1] and report.links[1].line or 0
+local function opening_line(report)
+  local link = vim.iter(report.position and report.links or {}):find(function(link)
+    return link.location.uri == report.uri and link.location.range.start.line == report.position.line
+  end)
+  return link and link.line or 0
 end
 
 ---@param report orf.Report
@@ -130,7 +153,12 @@ function M.show(report, encoding)
   end
   local showing = vim.fn.bufwinid(vim.uri_to_bufnr(report.uri))
   ---@type orf.View
-  local view = { locations = {}, encoding = encoding, source_window = showing ~= -1 and showing or vim.fn.win_getid() }
+  local view = {
+    locations = {},
+    encoding = encoding,
+    source_window = showing ~= -1 and showing or vim.fn.win_getid(),
+    start = showing ~= -1 and vim.api.nvim_win_call(showing, vim.fn.winsaveview) or vim.empty_dict(),
+  }
   for _, link in ipairs(report.links) do
     view.locations[link.line + 1] = link.location
   end
@@ -141,7 +169,7 @@ function M.show(report, encoding)
   vim.cmd.stopinsert()
   open_window(buffer)
   bind(report, view, buffer)
-  vim.fn.cursor(first_step(report) + 1, 1)
+  vim.fn.cursor(opening_line(report) + 1, 1)
   vim.bo[buffer].filetype = "orfreport"
   vim.api.nvim_echo({ { "orf: " .. report.title:sub(1, vim.v.echospace - 5) } }, false, {})
 end
