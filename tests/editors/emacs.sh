@@ -6,4 +6,7 @@ cd "$(dirname "$0")/../.."
 . tests/editors/tools.sh
 
 need_debian emacs emacs-nox elpa-eglot
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+export TMPDIR="$scratch" XDG_CACHE_HOME="$scratch"
 PATH="$(dirname "$ORF"):$PATH" emacs --batch -l tests/editors/emacs/eglot-test.el -f ert-run-tests-batch-and-exit

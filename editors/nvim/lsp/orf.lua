@@ -3,7 +3,16 @@ return {
   cmd = { require("orf.paths").server(), "lsp" },
   filetypes = { "orf", "c", "cpp", "rust" },
   root_markers = { "orf.toml", ".git", "Cargo.lock", "compile_commands.json" },
-  capabilities = { experimental = { orfReports = true } },
+  capabilities = {
+    experimental = { orfReports = true },
+    -- The server then offers these for .orf alone, so that in C and Rust Neovim asks only the language's own server.
+    textDocument = {
+      documentHighlight = { dynamicRegistration = true },
+      documentSymbol = { dynamicRegistration = true },
+      foldingRange = { dynamicRegistration = true },
+      references = { dynamicRegistration = true },
+    },
+  },
   settings = { orf = vim.empty_dict() },
   -- So that the first diagnostics already follow the user's settings.
   before_init = function(params, config)

@@ -34,14 +34,15 @@ function isFlushedAtOnce(write: Step, next: Step): boolean {
   );
 }
 
-/** Consecutive edges that run forward through one thread say no more than one does. */
+/** Edges that run forward through one thread say only that it does these things in this order. */
 function joinLocalRuns({ cycle, steps }: Trace): Edge[] {
   const isLocal = ({ from, to }: Edge) => from < to && steps[from]?.thread === steps[to]?.thread;
   const joined: Edge[] = [];
   for (const edge of cycle) {
     const last = joined.at(-1);
-    if (last && isLocal(last) && isLocal(edge)) Object.assign(last, { to: edge.to, kind: "program-order" });
-    else joined.push({ ...edge });
+    if (!isLocal(edge)) joined.push(edge);
+    else if (last && isLocal(last)) last.to = edge.to;
+    else joined.push({ ...edge, kind: "program-order" });
   }
   return joined;
 }

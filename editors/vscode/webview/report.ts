@@ -30,7 +30,7 @@ export class ReportPage {
   constructor(report: Report, parent: HTMLElement) {
     const isRace = report.kind === "counterexample";
     const traces = report.traces.map((trace) => {
-      const label = isRace && report.traces.length === 1 ? "Execution" : trace.title;
+      const label = isRace && report.traces.length === 1 ? "Execution" : trace.title.replaceAll("`", "");
       return this.tab(label, new TraceView(condense(trace)));
     });
     const text = this.tab(isRace ? "Text" : "Report", textView(report));

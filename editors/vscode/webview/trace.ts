@@ -31,6 +31,10 @@ export class TraceView implements View {
       });
     });
     const table = element("table", { role: "grid", "aria-label": trace.title }, this.headings, body, this.buffers);
+    const deepest = trace.steps
+      .flatMap(({ buffers }) => buffers)
+      .reduce((most, { length }) => Math.max(most, length), 1);
+    this.buffers.style.setProperty("--depth", String(deepest));
     const canvas = svg("svg", { class: "arrows", "aria-hidden": "true" });
     new ResizeObserver(() => {
       drawArrows(canvas, trace, this.rows);

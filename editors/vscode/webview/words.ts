@@ -33,11 +33,12 @@ export const EDGES: Record<Edge["kind"], string> = {
   "reads-from": "is read by",
   "reads-before": "reads before",
   "write-order": "is overwritten by",
-  response: "should precede the return",
+  response: "should have landed by",
 };
 
 export function assignment({ cell, value }: Cell): string {
-  return `${cell} = ${value}`;
+  // Values have 64 bits, of which JavaScript keeps 53.
+  return `${cell} ${Number.isSafeInteger(value) ? "=" : "≈"} ${value}`;
 }
 
 export function place(step: Step): string {

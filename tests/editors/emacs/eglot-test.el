@@ -57,5 +57,4 @@
     (should (string-search "lock.release();\n    barrier();\n" (buffer-string)))
     (eglot--signal-textDocument/didChange)
     (orf-test-wait (lambda () (null (orf-test-warnings))))
-    (eglot-shutdown (eglot-current-server))
-    (delete-directory project t)))
+    (eglot-shutdown (eglot-current-server))))

@@ -1,6 +1,8 @@
 local Editor = require("editor")
 local expect = require("expect")
 
+local WARNED_ON_LINE = "#vim.diagnostic.get(0, { lnum = ... - 1, severity = vim.diagnostic.severity.WARN }) > 0"
+
 return function(test)
   test("C: warning, counterexample, extraction and fix", function()
     local editor = Editor.start({ copy = "tests/source/print-lane", open = "bug.c" })
@@ -22,9 +24,20 @@ return function(test)
 
   test("C++ and Rust are checked too", function()
     local editor = Editor.start({ copy = "tests/source/job-board", open = "bug.rs" })
-    editor:wait_for_races({ 15 })
+    editor:wait(WARNED_ON_LINE, 15)
     editor:lua("vim.cmd.edit(...)", vim.fn.getcwd() .. "/tests/source/water-mark/bug.cpp")
-    editor:wait("vim.iter(vim.diagnostic.get(0)):any(function(found) return found.lnum + 1 == 11 end)")
+    editor:wait(WARNED_ON_LINE, 11)
+  end)
+
+  test("in C, the server leaves symbols, references and formatting to the language's own", function()
+    local editor = Editor.start({ copy = "tests/source/print-lane", open = "bug.c" })
+    editor:wait_for_races({ 18, 51 })
+    editor:keys(":split new.orf<CR>")
+    for _, name in ipairs({ "documentSymbol", "references", "formatting", "rename" }) do
+      local servers = "#vim.lsp.get_clients({ bufnr = vim.fn.bufnr(%q), method = 'textDocument/" .. name .. "' })"
+      editor:wait("vim.fn.bufexists('new.orf') == 1 and " .. servers:format("new.orf") .. " == 1")
+      expect.equal(editor:get(servers:format("bug.c")), 0)
+    end
   end)
 
   test("C, C++ and Rust can be turned off", function()

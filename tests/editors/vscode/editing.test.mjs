@@ -122,6 +122,16 @@ test("a search that meets the time limit of the settings is unknown", () => {
   });
 });
 
+test("a search can be cancelled from its progress", () =>
+  inFile("endless.orf", { "endless.orf": { copy: "tests/editors/models/endless.orf" } }, async (window) => {
+    const progress = window.page.locator('[id="status.progress"]', { hasText: "orf: Explore" });
+    await window.run("orf: Explore");
+    await progress.click();
+    await window.notification("orf: Explore").getByRole("button", { name: "Cancel" }).click();
+    await progress.waitFor({ state: "hidden" });
+    assert.equal(await window.page.locator("iframe.webview").count(), 0);
+  }));
+
 test("the model comes from orf.toml until the status item changes it, and outlasts a restart", () => {
   const files = { "passing.orf": { copy: "tests/models/message_passing.orf" }, "orf.toml": 'model = "pso"\n' };
   return inFile("passing.orf", files, async (window) => {

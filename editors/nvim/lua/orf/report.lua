@@ -21,7 +21,7 @@ local M = {}
 local NAME = "orf://report"
 local namespace = vim.api.nvim_create_namespace("orf.step")
 
-vim.api.nvim_set_hl(0, "OrfCurrentStep", { link = "Visual", default = true })
+vim.api.nvim_set_hl(0, "OrfCurrentStep", { link = "CursorLine", default = true })
 
 ---@type integer? The buffer in which a step's line is highlighted.
 local highlighted
