@@ -3,8 +3,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::check::Check;
-use super::flow::Point;
-use crate::ir::{Expr, FunctionId, Op, Place, Program, Site, VariableId, index_type};
+use super::flow::{Event, Index, Point};
+use crate::ir::{FunctionId, Program, Site, VariableId, index_type};
 
 index_type! {
     /// A cell or an instance; or, where indices are not known, all the elements of an array.
@@ -64,20 +64,25 @@ impl Cells {
         let program = &*check.program;
         let context = |function| Context { function, instance: None, steps: Vec::new() };
         let mut resolver = Resolver {
-            program,
+            check,
             indexing: indexing(check),
             result: Cells {
                 cells: Vec::new(),
                 contexts: program.function_ids().map(context).collect(),
             },
-            cell_ids: FxHashMap::default(),
+            cell_ids: FxHashMap::with_capacity_and_hasher(
+                program.variables.len(),
+                Default::default(),
+            ),
             context_ids: FxHashMap::default(),
         };
         let mut next = 0;
         while let Some(&Context { function, instance, .. }) = resolver.result.contexts.get(next) {
-            let step = |site| Some((site, resolver.target(site, instance)?));
-            resolver.result.contexts[next].steps =
-                check.events(function).filter_map(step).collect();
+            let events = &check.flow(function).events;
+            let mut steps = Vec::with_capacity(events.len());
+            steps
+                .extend(events.iter().filter_map(|event| resolver.step(function, event, instance)));
+            resolver.result.contexts[next].steps = steps;
             next += 1;
         }
         resolver.result
@@ -152,7 +157,7 @@ impl Cells {
 }
 
 struct Resolver<'a> {
-    program: &'a Program,
+    check: &'a Check,
     indexing: Vec<Option<Indexing>>,
     result: Cells,
     cell_ids: FxHashMap<Path, CellId>,
@@ -160,30 +165,46 @@ struct Resolver<'a> {
 }
 
 impl Resolver<'_> {
-    fn target(&mut self, site: Site, instance: Option<CellId>) -> Option<Target> {
-        let op = &self.program[site].op;
-        let place = op.place().map(|place| self.cell(site.function, place, instance));
-        let Op::Call { callee, .. } = op else {
-            return Some(Target::Cell { cell: place?, writes: !matches!(op, Op::Read { .. }) });
+    fn step(
+        &mut self,
+        function: FunctionId,
+        event: &Event,
+        instance: Option<CellId>,
+    ) -> Option<(Site, Target)> {
+        let site = Site { function, pc: event.pc };
+        let variable = event.variable.map(|slot| self.check.program[function].variable(slot));
+        let place = variable.map(|variable| self.cell(variable, event.index, instance));
+        let target = match self.check.callee(site) {
+            Some(callee) => Target::Call(self.context(callee, place.or(instance))),
+            None => Target::Cell { cell: place?, writes: !event.is_read },
         };
-        let function = self.program[site.function].callee(*callee);
-        let is_client = self.program[function].kind == crate::ir::FunctionKind::Client;
-        let Some(instance) = place.or(instance).filter(|_| !is_client) else {
-            return Some(Target::Call(ContextId(function.0)));
-        };
-        let contexts = &mut self.result.contexts;
-        Some(Target::Call(*self.context_ids.entry((function, instance)).or_insert_with(|| {
-            contexts.push(Context { function, instance: Some(instance), steps: Vec::new() });
-            ContextId(contexts.len() as u32 - 1)
-        })))
+        Some((site, target))
     }
 
-    fn cell(&mut self, function: FunctionId, place: &Place, instance: Option<CellId>) -> CellId {
-        let variable = self.program[function].variable(place.variable);
+    fn context(&mut self, function: FunctionId, instance: Option<CellId>) -> ContextId {
+        let Some(instance) = instance.filter(|_| !self.check.is_client(function)) else {
+            return ContextId(function.0);
+        };
+        let contexts = &mut self.result.contexts;
+        *self.context_ids.entry((function, instance)).or_insert_with(|| {
+            contexts.push(Context { function, instance: Some(instance), steps: Vec::new() });
+            ContextId(contexts.len() as u32 - 1)
+        })
+    }
+
+    fn cell(
+        &mut self,
+        variable: VariableId,
+        index: Option<Index>,
+        instance: Option<CellId>,
+    ) -> CellId {
         let indexing = self.indexing[variable.index()];
-        let instance = instance.filter(|_| self.program[variable].owner.is_some());
-        let index = place.index.as_ref().filter(|_| indexing == Some(Indexing::Constant));
-        let path = Path { instance, variable, index: index.and_then(Expr::constant) };
+        let instance = instance.filter(|_| self.check.program[variable].owner.is_some());
+        let index = match (index, indexing) {
+            (Some(Index::Constant(index)), Some(Indexing::Constant)) => Some(index),
+            _ => None,
+        };
+        let path = Path { instance, variable, index };
         let cells = &mut self.result.cells;
         *self.cell_ids.entry(path).or_insert_with(|| {
             let owner = instance.map(|owner| cells[owner.index()]);
@@ -201,17 +222,16 @@ impl Resolver<'_> {
 fn indexing(check: &Check) -> Vec<Option<Indexing>> {
     let program = &*check.program;
     let mut all = vec![None; program.variables.len()];
-    for site in program.function_ids().flat_map(|function| check.events(function)) {
-        let Some(Place { variable, index: Some(index) }) = program[site].op.place() else {
-            continue;
-        };
+    let events = |id| check.flow(id).events.iter().map(move |event| (id, event));
+    for (function, event) in program.function_ids().flat_map(events) {
+        let (Some(slot), Some(index)) = (event.variable, event.index) else { continue };
         let here = match index {
             // A library's threads all have the index 0.
-            Expr::Tid if !program.threads.is_empty() => Indexing::ByTid,
-            _ if index.constant().is_some() => Indexing::Constant,
+            Index::Tid if !program.threads.is_empty() => Indexing::ByTid,
+            Index::Constant(_) => Indexing::Constant,
             _ => Indexing::Any,
         };
-        let known = &mut all[program[site.function].variable(*variable).index()];
+        let known = &mut all[program[function].variable(slot).index()];
         *known = Some(if known.is_none_or(|known| known == here) { here } else { Indexing::Any });
     }
     all

@@ -3,16 +3,23 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
 use super::effect::{Effect, Facts};
 use super::flow::{Flow, Point};
-use crate::ir::{FunctionId, FunctionKind, Op, Program, Site};
+use crate::ir::{FunctionId, FunctionKind, Program, Site};
 
 #[derive(Debug, PartialEq, Eq)]
 pub(crate) struct Check {
     pub(crate) program: Arc<Program>,
     flows: Vec<Arc<Flow>>,
+    /// Each function's place in `instrs`.
+    starts: Vec<u32>,
+    /// The point and the callee of every instruction, side by side in memory.
+    instrs: Vec<(Point, Option<FunctionId>)>,
+    is_client: Vec<bool>,
     /// The reachable calls of each function.
-    callers: Vec<Vec<Site>>,
+    callers: Vec<SmallVec<[Site; 2]>>,
     /// Callees before their callers, recursion aside.
     pub(crate) bottom_up: Vec<FunctionId>,
 }
@@ -27,7 +34,7 @@ impl Check {
         let bottom_up = bottom_up(&program);
         let mut flows = vec![Arc::new(Flow::default()); count];
         // Only a recursive caller reads a summary that is not final, and so has to run again.
-        let mut readers: Vec<Vec<FunctionId>> = vec![Vec::new(); count];
+        let mut readers: Vec<SmallVec<[FunctionId; 4]>> = vec![SmallVec::new(); count];
         let mut queued = vec![true; count];
         let mut visited = vec![false; count];
         let mut work = VecDeque::from(bottom_up.clone());
@@ -47,15 +54,41 @@ impl Check {
             }
         }
 
-        let mut check = Check { program, flows, callers: Vec::new(), bottom_up };
-        let mut callers = vec![Vec::new(); count];
-        for site in check.program.function_ids().flat_map(|id| check.events(id)) {
-            if let Some(callee) = check.callee(site) {
-                callers[callee.index()].push(site);
+        Check::from_flows(program, flows, bottom_up)
+    }
+
+    fn from_flows(
+        program: Arc<Program>,
+        flows: Vec<Arc<Flow>>,
+        bottom_up: Vec<FunctionId>,
+    ) -> Check {
+        let mut starts = Vec::with_capacity(flows.len());
+        let mut instrs = Vec::with_capacity(flows.iter().map(|flow| flow.points.len()).sum());
+        let mut callers = vec![SmallVec::new(); flows.len()];
+        for (function, flow) in program.function_ids().zip(&flows) {
+            let start = instrs.len();
+            starts.push(start as u32);
+            instrs.extend(flow.points.iter().map(|&point| (point, None)));
+            for (pc, slot) in flow.events.iter().filter_map(|event| Some((event.pc, event.callee?)))
+            {
+                let callee = program[function].callee(slot);
+                instrs[start + pc as usize].1 = Some(callee);
+                callers[callee.index()].push(Site { function, pc });
             }
         }
-        check.callers = callers;
-        check
+        let kinds = program.functions.iter().map(|function| function.kind);
+        let is_client =
+            kinds.map(|kind| matches!(kind, FunctionKind::Client | FunctionKind::Thread)).collect();
+        Check { program, flows, starts, instrs, is_client, callers, bottom_up }
+    }
+
+    pub(super) fn instr_count(&self) -> usize {
+        self.instrs.len()
+    }
+
+    /// Numbers all the program's instructions, from 0 up to [`Check::instr_count`].
+    pub(super) fn number(&self, site: Site) -> usize {
+        (self.starts[site.function.index()] + site.pc) as usize
     }
 
     pub(crate) fn flow(&self, function: FunctionId) -> &Flow {
@@ -67,23 +100,21 @@ impl Check {
     }
 
     pub(crate) fn point(&self, site: Site) -> &Point {
-        &self.flow(site.function).points[site.pc as usize]
+        &self.instrs[self.number(site)].0
     }
 
     /// The reachable accesses, syncs and calls of a function, in order.
     pub(crate) fn events(&self, function: FunctionId) -> impl DoubleEndedIterator<Item = Site> {
-        self.flow(function).events.iter().map(move |&pc| Site { function, pc })
+        self.flow(function).events.iter().map(move |event| Site { function, pc: event.pc })
     }
 
     pub(crate) fn callers(&self, function: FunctionId) -> &[Site] {
         &self.callers[function.index()]
     }
 
+    /// The function that a reachable call runs.
     pub(crate) fn callee(&self, site: Site) -> Option<FunctionId> {
-        match self.program[site].op {
-            Op::Call { callee, .. } => Some(self.program[site.function].callee(callee)),
-            _ => None,
-        }
+        self.instrs[self.number(site)].1
     }
 
     /// The callee, unless the call is an operation.
@@ -92,7 +123,7 @@ impl Check {
     }
 
     pub(crate) fn is_client(&self, function: FunctionId) -> bool {
-        matches!(self.program[function].kind, FunctionKind::Client | FunctionKind::Thread)
+        self.is_client[function.index()]
     }
 }
 

@@ -1,7 +1,7 @@
 //! Dataflow over one body. It needs only the summaries of the callees, never their code.
 
 use super::effect::{Effect, Paths};
-use crate::ir::{Body, Op, Pc};
+use crate::ir::{Body, CalleeSlot, Expr, Op, Pc, VariableSlot};
 
 #[derive(Debug, Default, PartialEq, Eq)]
 pub(crate) struct Flow {
@@ -9,7 +9,41 @@ pub(crate) struct Flow {
     /// One for each instruction.
     pub(crate) points: Vec<Point>,
     /// The reachable accesses, syncs and calls, in order.
-    pub(crate) events: Vec<Pc>,
+    pub(crate) events: Vec<Event>,
+}
+
+/// What the whole-program stages need of an instruction. They run on every edit, and would spend
+/// most of their time on cache misses if they read the bodies.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Event {
+    pub(super) pc: Pc,
+    pub(super) callee: Option<CalleeSlot>,
+    pub(super) variable: Option<VariableSlot>,
+    pub(super) index: Option<Index>,
+    pub(super) is_read: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Index {
+    Constant(i64),
+    Tid,
+    Computed,
+}
+
+impl Event {
+    fn of(pc: Pc, op: &Op) -> Event {
+        let index = |index: &Expr| match index {
+            Expr::Tid => Index::Tid,
+            _ => index.constant().map_or(Index::Computed, Index::Constant),
+        };
+        Event {
+            pc,
+            callee: if let Op::Call { callee, .. } = op { Some(*callee) } else { None },
+            variable: op.place().map(|place| place.variable),
+            index: op.place().and_then(|place| place.index.as_ref()).map(index),
+            is_read: matches!(op, Op::Read { .. }),
+        }
+    }
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -50,7 +84,7 @@ impl Flow {
             }
             let acts = point.effect != Effect::NOTHING || matches!(instr.op, Op::Call { .. });
             if point.before.any && acts {
-                flow.events.push(pc as Pc);
+                flow.events.push(Event::of(pc as Pc, &instr.op));
             }
         }
         Flow { points, ..flow }

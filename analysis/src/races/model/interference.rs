@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::ir::Site;
-use crate::races::cells::{CellId, Cells, ContextId, Target};
+use crate::races::cells::{CellId, Cells, Context, ContextId, Target};
 use crate::races::check::Check;
 use crate::races::runners::Runners;
 
@@ -28,17 +28,16 @@ pub(crate) struct Party {
 
 /// One for each place at which an operation reaches a shared cell outside its instance.
 pub(super) fn interferences(check: &Check, cells: &Cells, runners: &Runners) -> Vec<Interference> {
+    if !cells.contexts.iter().any(|context| can_reach_outside(cells, context)) {
+        return Vec::new();
+    }
     let mut parties: Vec<Vec<Party>> = vec![Vec::new(); cells.count()];
     let mut seen = FxHashSet::default();
     let mut work: Vec<(ContextId, Option<Party>)> =
         runners.all.iter().rev().map(|runner| (ContextId(runner.function.0), None)).collect();
     while let Some((context, operation)) = work.pop() {
         for &(site, target) in &cells.context(context).steps {
-            let acts_on = match target {
-                Target::Cell { cell, .. } => Some(cell),
-                Target::Call(callee) => cells.context(callee).instance,
-            };
-            let outermost = acts_on.map(|cell| cells.outermost(cell));
+            let outermost = outermost(cells, target);
             let party = match operation {
                 Some(party)
                     if party.is_outside || outermost.is_none_or(|o| Some(o) == party.instance) =>
@@ -71,6 +70,20 @@ pub(super) fn interferences(check: &Check, cells: &Cells, runners: &Runners) -> 
     found.sort_by_key(|interference| interference.intruder.site);
     found.dedup_by_key(|interference| interference.intruder.site);
     found
+}
+
+/// Whether an operation names a top-level variable, or calls a function, which may.
+fn can_reach_outside(cells: &Cells, context: &Context) -> bool {
+    let Some(own) = context.instance.map(|instance| cells.outermost(instance)) else { return false };
+    context.steps.iter().any(|&(_, target)| outermost(cells, target) != Some(own))
+}
+
+/// The top-level variable that an access or a call acts on.
+fn outermost(cells: &Cells, target: Target) -> Option<CellId> {
+    Some(cells.outermost(match target {
+        Target::Cell { cell, .. } => cell,
+        Target::Call(callee) => cells.context(callee).instance?,
+    }))
 }
 
 fn conflict(cells: &Cells, cell: CellId, parties: &[Party]) -> Option<Interference> {

@@ -33,7 +33,7 @@ pub(crate) fn findings(check: &Check, machine: MemoryModel) -> Findings {
     let mut finder = races::Finder::new(check, &cells, &runners);
     let races = finder.races(machine, |_| true);
     let mut fifo_reliances = Vec::new();
-    if machine == MemoryModel::Tso {
+    if machine == MemoryModel::Tso && !check.program.objects.is_empty() {
         let is_safe_operation = |site| {
             check.callee(site).is_some()
                 && races.binary_search_by_key(&site, |race| race.pair.write).is_err()
@@ -70,6 +70,6 @@ fn redundant_barriers(check: &Check) -> Vec<Site> {
         .function_ids()
         .filter(|&id| check.is_client(id))
         .flat_map(|id| check.events(id))
-        .filter(|&at| program[at].op == Op::Barrier && !check.is_dirty_before(at, &dirty_entries))
+        .filter(|&at| check.point(at).effect.syncs && !check.is_dirty_before(at, &dirty_entries) && program[at].op == Op::Barrier)
         .collect()
 }

@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 
 use smallvec::SmallVec;
 
-use crate::ir::{Function, FunctionId, Pair, Site};
+use crate::ir::{FunctionId, Pair, Site};
 use crate::races::cells::{CellId, Cells};
 use crate::races::chains::{Chain, Chains};
 use crate::races::check::Check;
@@ -133,26 +133,20 @@ struct Access {
 }
 
 /// Each operation's accesses of one kind to contended cells, found on first use.
-struct Footprints<Touched> {
+struct Footprints<'a, Touched> {
+    check: &'a Check,
     touched: Touched,
-    /// Where each function's instructions start in `known`.
-    starts: Vec<usize>,
     known: Vec<OnceCell<Box<[Access]>>>,
 }
 
-impl<Touched: Fn(Site) -> Vec<(CellId, bool)>> Footprints<Touched> {
-    fn new(check: &Check, touched: Touched) -> Self {
-        let mut known = Vec::new();
-        let start = |function: &Function| {
-            let start = known.len();
-            known.resize_with(start + function.body.instrs.len(), OnceCell::new);
-            start
-        };
-        Footprints { touched, starts: check.program.functions.iter().map(start).collect(), known }
+impl<'a, Touched: Fn(Site) -> Vec<(CellId, bool)>> Footprints<'a, Touched> {
+    fn new(check: &'a Check, touched: Touched) -> Self {
+        let known = std::iter::repeat_with(OnceCell::new).take(check.instr_count()).collect();
+        Footprints { check, touched, known }
     }
 
     fn of(&self, runners: &Runners, site: Site) -> &[Access] {
-        self.known[self.starts[site.function.index()] + site.pc as usize].get_or_init(|| {
+        self.known[self.check.number(site)].get_or_init(|| {
             let access =
                 |(cell, writes)| Some(Access { cell, writes, class: runners.class(cell)? });
             let mut accesses: Box<[Access]> =
