@@ -99,7 +99,7 @@ impl Page<'_> {
         let mut page = format!("{name} {status}. {consequence}\n\n");
         for reason in &facts.reasons {
             let answer = if reason.holds { "yes" } else { "no" };
-            let _ = write!(page, "- {} **{answer}**: {}", code(reason.fact), reason.text);
+            let _ = write!(page, "- {}: **{answer}**, since {}", code(reason.fact), reason.text);
             if reason.span != facts.span {
                 let _ = write!(page, " ({})", place(self.files, reason.span, self.file));
             }
@@ -138,9 +138,9 @@ impl Page<'_> {
         spans.sort_by_key(|span| span.order());
         spans.dedup();
         if spans.is_empty() {
-            return "No write is buffered here.".to_owned();
+            return "Nothing is buffered when this starts.".to_owned();
         }
-        let mut list = "**Writes that may still be buffered here:**\n".to_owned();
+        let mut list = "**May still be buffered when this starts:**\n".to_owned();
         for &span in spans.iter().take(MOST_WRITES_LISTED) {
             let _ = write!(list, "\n- {}", cite(self.files, span, self.file));
         }

@@ -224,7 +224,7 @@ mod tests {
         expect![[r#"
             `atomic_load(&y)`: a `seq_cst` load is a plain MOV on x86: it **does not drain the buffer**, and can pass earlier stores.
 
-            **Writes that may still be buffered here:**
+            **May still be buffered when this starts:**
 
             - `atomic_store_explicit(&x, add(1), memory_order_r…` (line 5)"#]].assert_eq(&hover("atomic_load").unwrap());
         assert!(
@@ -238,11 +238,11 @@ mod tests {
         expect![[r#"
             `post` **is not a sync point**. It can return with a write still buffered.
 
-            - `write_free` **no**: `atomic_store_explicit(&x, add(1), memory_order_r…` writes (line 5)
-            - `sync_invocation` **no**: `atomic_store_explicit(&x, add(1), memory_order_r…` can come first, and is no sync (line 5)
-            - `sync_response` **no**: `atomic_load(&y)` can come last, and is no sync (line 7)
-            - `leaves_writes` **yes**: `atomic_store_explicit(&x, add(1), memory_order_r…` can return with no sync after it (line 5)
-            - `reads_early` **yes**: `atomic_load(&y)` can read before any sync (line 7)
+            - `write_free`: **no**, since `atomic_store_explicit(&x, add(1), memory_order_r…` writes (line 5)
+            - `sync_invocation`: **no**, since `atomic_store_explicit(&x, add(1), memory_order_r…` can come first, and is no sync (line 5)
+            - `sync_response`: **no**, since `atomic_load(&y)` can come last, and is no sync (line 7)
+            - `leaves_writes`: **yes**, since `atomic_store_explicit(&x, add(1), memory_order_r…` can return with no sync after it (line 5)
+            - `reads_early`: **yes**, since `atomic_load(&y)` can read before any sync (line 7)
 
             **Not seen into**, and taken not to drain the buffer: `wake` (line 7)."#]].assert_eq(&hover("post").unwrap());
         assert!(hover("wake();").unwrap().contains("`wake` is out of sight"));

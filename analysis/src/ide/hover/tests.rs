@@ -34,13 +34,13 @@ fn a_call_gives_its_status_reasons_and_the_buffered_writes() {
 
             `Lock.release` **is not a sync point**. It can return with a write still buffered.
 
-            - `write_free` **no**: `held = 0` writes (`lock.orf:4`)
-            - `sync_invocation` **no**: `held = 0` can come first, and is no sync (`lock.orf:4`)
-            - `sync_response` **no**: `held = 0` can come last, and is no sync (`lock.orf:4`)
-            - `leaves_writes` **yes**: `held = 0` can return with no sync after it (`lock.orf:4`)
-            - `reads_early` **no**: no path reads
+            - `write_free`: **no**, since `held = 0` writes (`lock.orf:4`)
+            - `sync_invocation`: **no**, since `held = 0` can come first, and is no sync (`lock.orf:4`)
+            - `sync_response`: **no**, since `held = 0` can come last, and is no sync (`lock.orf:4`)
+            - `leaves_writes`: **yes**, since `held = 0` can return with no sync after it (`lock.orf:4`)
+            - `reads_early`: **no**, since no path reads
 
-            **Writes that may still be buffered here:**
+            **May still be buffered when this starts:**
 
             - `x = 1` (line 4)"#]],
     );
@@ -57,11 +57,11 @@ fn a_definition_gives_reasons_from_inside_its_callees() {
 
             `take` **is a sync point** at its invocation and its response. The buffer is empty when it returns.
 
-            - `write_free` **yes**: no path writes
-            - `sync_invocation` **yes**: every path starts with a sync, such as `swap(held, 1)` (`lock.orf:3`)
-            - `sync_response` **yes**: every path ends with a sync, such as `swap(held, 1)` (`lock.orf:3`)
-            - `leaves_writes` **no**: no path writes
-            - `reads_early` **no**: no read comes before a sync, such as `swap(held, 1)` (`lock.orf:3`)
+            - `write_free`: **yes**, since no path writes
+            - `sync_invocation`: **yes**, since every path starts with a sync, such as `swap(held, 1)` (`lock.orf:3`)
+            - `sync_response`: **yes**, since every path ends with a sync, such as `swap(held, 1)` (`lock.orf:3`)
+            - `leaves_writes`: **no**, since no path writes
+            - `reads_early`: **no**, since no read comes before a sync, such as `swap(held, 1)` (`lock.orf:3`)
         "#]],
     );
 }
@@ -77,7 +77,7 @@ fn writes_of_callers_and_callees_are_buffered_at_a_read() {
 
             `y` is a read and **not a sync point**: it can pass buffered writes.
 
-            **Writes that may still be buffered here:**
+            **May still be buffered when this starts:**
 
             - `x = 1` (line 2)
             - `lock.release()` (line 4)"#]],

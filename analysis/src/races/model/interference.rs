@@ -74,7 +74,9 @@ pub(super) fn interferences(check: &Check, cells: &Cells, runners: &Runners) -> 
 
 /// Whether an operation names a top-level variable, or calls a function, which may.
 fn can_reach_outside(cells: &Cells, context: &Context) -> bool {
-    let Some(own) = context.instance.map(|instance| cells.outermost(instance)) else { return false };
+    let Some(own) = context.instance.map(|instance| cells.outermost(instance)) else {
+        return false;
+    };
     context.steps.iter().any(|&(_, target)| outermost(cells, target) != Some(own))
 }
 

@@ -70,6 +70,10 @@ fn redundant_barriers(check: &Check) -> Vec<Site> {
         .function_ids()
         .filter(|&id| check.is_client(id))
         .flat_map(|id| check.events(id))
-        .filter(|&at| check.point(at).effect.syncs && !check.is_dirty_before(at, &dirty_entries) && program[at].op == Op::Barrier)
+        .filter(|&at| {
+            check.point(at).effect.syncs
+                && !check.is_dirty_before(at, &dirty_entries)
+                && program[at].op == Op::Barrier
+        })
         .collect()
 }
