@@ -117,6 +117,26 @@ fn references_reach_importers_that_are_not_open() {
 }
 
 #[test]
+fn references_reach_importers_in_other_projects() {
+    let importer = CLIENT.replace("cells", "../lib/cells");
+    for has_root in [true, false] {
+        let mut editor = Editor::uninitialized();
+        editor.write("lib/orf.toml", "");
+        editor.write("lib/cells.orf", CELLS);
+        editor.write("app/a.orf", &importer);
+        editor.initialize(json!({"capabilities": {}, "rootUri": has_root.then(|| editor.uri(""))}));
+        editor.open("lib/cells.orf");
+        if !has_root {
+            editor.open("app/a.orf");
+        }
+        let mut params = editor.at("lib/cells.orf", "set()");
+        params["context"] = json!({"includeDeclaration": false});
+        let found = editor.request("textDocument/references", params);
+        assert_eq!(names(&found, "uri"), vec![editor.uri("app/a.orf"); 2]);
+    }
+}
+
+#[test]
 fn highlights_tell_reads_from_writes() {
     let found = Editor::editing(RACY).ask("documentHighlight", "a.orf", "x = 1");
     let placed = |each: &Value| json!([each["range"]["start"]["line"], each["kind"]]);

@@ -103,6 +103,7 @@ fn fresh_diagnostics(reference: &mut Editor, edit: usize, texts: &[&str]) -> Str
     let diagnostics = all_diagnostics(reference, &folder);
     names.iter().for_each(|name| reference.close(name));
     reference.take(PUBLISH);
+    std::fs::remove_dir_all(reference.path(&folder)).unwrap();
     diagnostics
 }
 

@@ -55,7 +55,7 @@ fn a_client_with_no_plugin_is_shown_the_text() {
 fn a_client_that_cannot_show_documents_is_told_the_file() {
     let mut editor = Editor::with(json!({}), &[("a.orf", RACY)]);
     let report = editor.execute("orf.counterexample", "a.orf");
-    let message = editor.received("window/showMessage");
+    let message = editor.take("window/showMessage").pop().expect("it comes before the result");
     assert!(text(&message["message"]).starts_with(text(&report["summary"])));
     let file = text(&message["message"]).rsplit(' ').next().unwrap();
     assert_eq!(fs::read_to_string(file).unwrap(), text(&report["text"]));

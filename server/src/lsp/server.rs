@@ -123,6 +123,7 @@ impl LanguageServer for Server {
     }
 
     async fn initialized(&self, _: InitializedParams) {
+        // Only now may the server tell of its status, and of mistakes in the options.
         self.session().send(|session| session.configure(settings::Section::new()));
         let profile = &self.started().profile;
         // One at a time, so that a client that refuses one keeps the others.

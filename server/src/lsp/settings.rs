@@ -1,5 +1,6 @@
 //! The editor's settings, which stand over those of `orf.toml`.
 
+use std::sync::LazyLock;
 use std::time::Duration;
 
 use orf_analysis::MemoryModel;
@@ -12,6 +13,9 @@ const NAMES: [&str; 7] =
 
 /// Not every editor can show or stop a search, so each one must end by itself.
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(60);
+
+/// One core is left for typing.
+static DEFAULT_JOBS: LazyLock<usize> = LazyLock::new(|| (Limits::default().job_count() - 1).max(1));
 
 pub(super) type Section = Map<String, Value>;
 
@@ -54,8 +58,7 @@ impl EditorSettings {
         config.settings.strict = self.strict.unwrap_or(file.settings.strict);
         config.settings.hints = self.hints.unwrap_or(file.settings.hints);
         config.confirm_on_save = self.confirm_on_save.unwrap_or(file.confirm_on_save);
-        // One core is left for typing.
-        let jobs = Some(Limits::default().job_count().saturating_sub(1).max(1));
+        let jobs = Some(*DEFAULT_JOBS);
         let defaults = Limits { jobs, timeout: Some(DEFAULT_TIMEOUT), ..Limits::default() };
         config.limits = self.limits.or(file.limits).or(defaults);
         config

@@ -22,7 +22,7 @@ impl Commands {
         let (name, content) = (format!("{}.orf", stem(&call.path)), text.clone());
         let path = off_task(move || cache::model(&name, &content)).await?;
         let result = json!({"uri": uri::from_path(&path), "text": text});
-        self.show_file(path, "The model is extracted.".to_owned());
+        self.show_file(path, "The model is extracted.".to_owned()).await;
         Ok(result)
     }
 }

@@ -201,26 +201,20 @@ impl Commands {
     }
 
     /// Opens `path` in the editor, or else tells the user where it is, after `summary`.
-    fn show_file(&self, path: PathBuf, summary: String) {
+    async fn show_file(&self, path: PathBuf, summary: String) {
         let client = self.client.clone();
+        let message = format!("{summary} See {}", path.display());
         let uri =
             uri::from_path(&path).filter(|_| self.profile.can("/window/showDocument/support"));
-        // A client that waits for the command's result may answer nothing meanwhile.
+        // Before the command's result: eglot may not read what follows that.
+        let Some(uri) = uri else { return client.show_message(MessageType::INFO, message).await };
+        // Not waited for, since a client may answer nothing until it has the command's result.
         tokio::spawn(async move {
-            if let Some(uri) = uri {
-                let params = ShowDocumentParams {
-                    uri,
-                    external: None,
-                    take_focus: Some(true),
-                    selection: None,
-                };
-                if client.show_document(params).await == Ok(true) {
-                    return;
-                }
+            let params =
+                ShowDocumentParams { uri, external: None, take_focus: Some(true), selection: None };
+            if client.show_document(params).await != Ok(true) {
+                client.show_message(MessageType::INFO, message).await;
             }
-            client
-                .show_message(MessageType::INFO, format!("{summary} See {}", path.display()))
-                .await;
         });
     }
 }

@@ -75,7 +75,8 @@ impl Commands {
             let field = |name: &str| report[name].as_str().unwrap_or_default().to_owned();
             let (name, text) =
                 (format!("{}.{}.txt", stem(&call.path), kind(call.command)), field("text"));
-            self.show_file(off_task(move || cache::report(&name, &text)).await?, field("summary"));
+            self.show_file(off_task(move || cache::report(&name, &text)).await?, field("summary"))
+                .await;
         }
         Ok(report)
     }

@@ -15,6 +15,9 @@ const QUICK_FIX: &str = "quickfix";
 const FIX_ALL: &str = "source.fixAll.orf";
 pub(in crate::lsp) const KINDS: [&str; 2] = [QUICK_FIX, FIX_ALL];
 
+/// A menu for more would be of no use, and a selection may be the whole file.
+const MOST_FINDINGS: usize = 20;
+
 pub(in crate::lsp) fn answer(
     snapshot: &Snapshot,
     params: &CodeActionParams,
@@ -37,9 +40,6 @@ pub(in crate::lsp) fn answer(
     }
     Some(actions.into_iter().map(CodeActionOrCommand::CodeAction).collect())
 }
-
-/// A menu for more would be of no use, and a selection may be the whole file.
-const MOST_FINDINGS: usize = 20;
 
 fn whole_lines(snapshot: &Snapshot, params: &CodeActionParams) -> TextRange {
     let line = |number| snapshot.source().line_range(number);

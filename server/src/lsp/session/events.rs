@@ -44,7 +44,7 @@ impl Session {
         self.touch(path);
         // The file may be one that only its being open had brought in.
         if let Some(scheduled) = self.projects.get_mut(&home) {
-            scheduled.rescan();
+            scheduled.pace.rescan();
         }
     }
 
@@ -60,7 +60,7 @@ impl Session {
                 }
                 let may_change_listing = event.typ != FileChangeType::CHANGED || !is_known_kind;
                 if may_change_listing && path.starts_with(home.folder()) {
-                    scheduled.rescan();
+                    scheduled.pace.rescan();
                 }
             }
         }
@@ -101,7 +101,7 @@ impl Session {
         }
         if std::mem::take(&mut self.homes.reread) {
             self.apply_configs();
-            self.projects.values_mut().for_each(|scheduled| scheduled.rescan());
+            self.projects.values_mut().for_each(|scheduled| scheduled.pace.rescan());
         }
         if !self.profile.draws_reports() {
             return;
@@ -138,9 +138,11 @@ impl Session {
         self.ensure_project(&document.home);
         let is_first = self.documents.at(&document.home).next().is_none();
         if let Some(scheduled) = self.projects.get_mut(&document.home) {
+            scheduled.pace.rescan();
             // A project with nothing open was not kept fresh.
-            scheduled.is_listed &= !is_first;
-            scheduled.rescan();
+            if is_first {
+                scheduled.pace.distrust();
+            }
         }
         self.documents.insert(document);
         self.touch(&path);

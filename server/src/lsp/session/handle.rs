@@ -112,11 +112,14 @@ type Reply<T> = oneshot::Sender<Option<Result<Option<T>>>>;
 
 impl<T: Send + 'static, F: Fn(&Snapshot) -> T + Send + Sync + 'static> Query<F> {
     fn start(self: Arc<Self>, session: &mut Session, reply: Reply<T>) {
-        self.asked_at.get_or_init(|| session.documents.version(&self.path));
+        let is_first_try = self.asked_at.set(session.documents.version(&self.path)).is_ok();
         let stage = match self.needs {
             Needs::SameText | Needs::AnyText => Stage::Checkable,
             Needs::SameTextAndImporters | Needs::AnyTextAndProject => Stage::Listed,
         };
+        if is_first_try && stage == Stage::Listed {
+            session.list_models_afresh();
+        }
         session.when(stage, self.path.clone(), |session, path| self.spawn(session, path, reply));
     }
 
@@ -128,7 +131,7 @@ impl<T: Send + 'static, F: Fn(&Snapshot) -> T + Send + Sync + 'static> Query<F> 
         if was_edited && matches!(self.needs, Needs::SameText | Needs::SameTextAndImporters) {
             return drop(reply.send(Some(Err(Error::content_modified()))));
         }
-        let Some(snapshot) = session.snapshot(path) else {
+        let Some(snapshot) = session.snapshot(path, self.needs) else {
             return drop(reply.send(Some(Ok(None))));
         };
         session.runtime.spawn_blocking(move || {

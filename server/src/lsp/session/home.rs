@@ -29,11 +29,11 @@ impl Family {
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Scope {
-    /// Every file under a workspace folder, or under an `orf.toml` inside one.
+    /// Every file under a workspace folder, or for source code under an `orf.toml` inside one.
     Workspace(PathBuf),
     /// Every file under an `orf.toml`, or in a crate's `src`, outside the workspace.
     Outside(PathBuf),
-    /// The open files of one folder, and what they name.
+    /// The open files of one folder, with the code that they name or the models beside them.
     Loose(PathBuf),
 }
 
@@ -78,6 +78,8 @@ impl Homes {
             || configured.or_else(|| files::crate_folder(path).filter(|_| family == Family::Rust));
         let scope = match workspace {
             _ if is_excluded || !path.is_absolute() => None,
+            // A model under one `orf.toml` may import one under another.
+            Some(folder) if family == Family::Orf => Some(Scope::Workspace(folder.clone())),
             Some(folder) => {
                 let inner = configured.filter(|inner| inner.starts_with(folder));
                 Some(Scope::Workspace(inner.unwrap_or(folder).to_owned()))

@@ -8,6 +8,7 @@ mod events;
 mod handle;
 mod home;
 mod outlet;
+mod pace;
 mod project;
 mod scan;
 mod schedule;
@@ -75,8 +76,8 @@ pub(super) fn spawn(
         profile,
         documents: Documents::default(),
         homes: Homes::default(),
+        settings: EditorSettings::parse(&initial_settings).0,
         initial_settings,
-        settings: EditorSettings::default(),
         projects: BTreeMap::new(),
         board: Board::default(),
         waiters: Vec::new(),
@@ -133,9 +134,12 @@ impl Session {
         }
     }
 
-    fn snapshot(&mut self, path: &Path) -> Option<Snapshot> {
+    fn snapshot(&mut self, path: &Path, needs: Needs) -> Option<Snapshot> {
         let home = self.home_of(path)?;
         let project = &mut self.projects.get_mut(&home)?.project;
+        if needs == Needs::SameTextAndImporters {
+            project.load_open_models(&self.documents);
+        }
         let checks = project.checks_for(path, &self.documents)?;
         let (analysis, config) = (project.analysis().clone(), project.config().clone());
         let file = analysis.file_id(path)?;

@@ -147,6 +147,16 @@ impl Project {
         self.dirty = false;
     }
 
+    /// Loads the open models of other projects, since they may import ours.
+    pub(super) fn load_open_models(&mut self, documents: &Documents) {
+        if self.home.family == Family::Orf {
+            self.sync(documents);
+            for document in documents.iter().filter(|it| it.home.family == Family::Orf) {
+                self.load_unit(document.source.path(), documents);
+            }
+        }
+    }
+
     /// The checks that bear on `path`, its own unit's first. It need not be open.
     pub(super) fn checks_for(
         &mut self,

@@ -49,6 +49,7 @@ impl Scan {
         let started = Instant::now();
         let paths = match &self.home.scope {
             Scope::Workspace(folder) | Scope::Outside(folder) => self.under(folder),
+            Scope::Loose(folder) if self.home.family == Family::Orf => models_in(folder),
             Scope::Loose(_) => self.named_by_open_files(),
         };
         let mut found: Vec<_> = paths
@@ -66,7 +67,7 @@ impl Scan {
     fn under(&self, folder: &Path) -> Vec<PathBuf> {
         let mut paths = files::walk(folder, &self.exclude).paths;
         paths.retain(|path| Language::of_path(path).map(Family::of) == Some(self.home.family));
-        // Code under another `orf.toml` is another program. A model there may still import ours.
+        // Code under another `orf.toml` is another program.
         if self.home.family != Family::Orf {
             let mut is_ours = HashMap::new();
             paths.retain(|path| {
@@ -96,9 +97,18 @@ impl Scan {
     }
 }
 
+fn models_in(folder: &Path) -> Vec<PathBuf> {
+    let entries = folder.read_dir().into_iter().flatten().flatten();
+    entries.map(|entry| entry.path()).filter(|path| is_model(path)).collect()
+}
+
+fn is_model(path: &Path) -> bool {
+    Language::of_path(path) == Some(Language::Orf)
+}
+
 /// The `.orf` file nearest to the top of `folder`.
 pub(super) fn first_model(folder: &Path) -> Option<PathBuf> {
     let paths = files::walk(folder, &Config::find(folder).unwrap_or_default().exclude).paths;
-    let models = paths.into_iter().filter(|path| Language::of_path(path) == Some(Language::Orf));
+    let models = paths.into_iter().filter(|path| is_model(path));
     models.min_by_key(|path| path.components().count())
 }

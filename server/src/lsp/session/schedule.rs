@@ -1,32 +1,23 @@
 //! Starts the scans and checks that are due, and publishes what has finished.
 
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
 
 use super::home::{Family, Home, Scope};
+use super::pace::{self, Pace};
 use super::project::Project;
 use super::scan::{Listing, MAX_PROJECT_MEGABYTES, Scan};
 use super::{Session, board};
 use crate::lsp::boundary;
 
-/// Between scans where the client reports changes. It reports no renamed folder.
-const WATCHED_SCAN_INTERVAL: Duration = Duration::from_secs(10);
-/// Between scans elsewhere, as a multiple of a scan's time: polling takes 2% of a core at most.
-const SCAN_REST: u32 = 50;
-const MIN_SCAN_INTERVAL: Duration = Duration::from_millis(500);
-
 /// A project, and the work under way for it.
 pub(super) struct Scheduled {
     pub(super) project: Project,
-    pub(super) is_listed: bool,
+    pub(super) pace: Pace,
     is_checking: bool,
-    is_scanning: bool,
-    /// `None` if a scan is wanted at once.
-    next_scan: Option<Instant>,
 }
 
 /// How far a project has come.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Stage {
     /// It holds all that its open files' diagnostics depend on.
     Checkable,
@@ -46,24 +37,14 @@ pub(super) struct Waiter {
 
 impl Scheduled {
     pub(super) fn new(project: Project) -> Scheduled {
-        Scheduled {
-            project,
-            is_listed: false,
-            is_checking: false,
-            is_scanning: false,
-            next_scan: None,
-        }
-    }
-
-    pub(super) fn rescan(&mut self) {
-        self.next_scan = None;
+        Scheduled { project, pace: Pace::default(), is_checking: false }
     }
 
     fn has_reached(&self, stage: Stage, home: &Home) -> bool {
         match stage {
             // Half of a program would give warnings that the whole does not.
-            Stage::Checkable => self.is_listed || home.family == Family::Orf,
-            Stage::Listed => self.is_listed,
+            Stage::Checkable => self.pace.is_listed() || home.family == Family::Orf,
+            Stage::Listed => self.pace.is_listed(),
             Stage::Published => !self.project.unpublished,
         }
     }
@@ -83,6 +64,12 @@ impl Session {
             Stage::Published => self.waiters.push(waiter),
             Stage::Checkable | Stage::Listed => self.resume(waiter),
         }
+    }
+
+    /// A rename must not miss a model that was made a moment ago.
+    pub(super) fn list_models_afresh(&mut self) {
+        let models = self.projects.iter_mut().filter(|(home, _)| home.family == Family::Orf);
+        models.for_each(|(_, scheduled)| scheduled.pace.distrust_if_rested());
     }
 
     pub(super) fn settle(&mut self) {
@@ -179,11 +166,16 @@ impl Session {
 
     fn scan_if_due(&mut self, home: &Home) {
         let Some(scheduled) = self.projects.get_mut(home) else { return };
-        let now = Instant::now();
-        if scheduled.is_scanning || scheduled.next_scan.is_some_and(|due| due > now) {
+        let is_watched = self.profile.watches_files() && matches!(home.scope, Scope::Workspace(_));
+        // No model's diagnostics depend on the listing.
+        let can_wait = is_watched || home.family == Family::Orf;
+        if !scheduled.pace.start(if can_wait {
+            pace::WATCHED_INTERVAL
+        } else {
+            pace::UNWATCHED_INTERVAL
+        }) {
             return;
         }
-        (scheduled.is_scanning, scheduled.next_scan) = (true, Some(now));
         let open = self.documents.iter().filter(|it| it.home == *home).map(|it| it.source.clone());
         let exclude = scheduled.project.config().exclude.clone();
         let scan = Scan { home: home.clone(), exclude, open: open.collect() };
@@ -196,11 +188,7 @@ impl Session {
 
     fn scanned(&mut self, home: &Home, listing: &Listing) {
         let Some(scheduled) = self.projects.get_mut(home) else { return };
-        let is_watched = self.profile.watches_files() && matches!(home.scope, Scope::Workspace(_));
-        let least = if is_watched { WATCHED_SCAN_INTERVAL } else { MIN_SCAN_INTERVAL };
-        let due = Instant::now() + least.max(listing.took * SCAN_REST);
-        scheduled.next_scan = scheduled.next_scan.map(|_| due);
-        (scheduled.is_scanning, scheduled.is_listed) = (false, true);
+        scheduled.pace.finish(listing.took);
         scheduled.project.take_listing(listing, &self.documents);
         if listing.left_out > 0 {
             self.outlet.warn_once(format!(

@@ -30,7 +30,8 @@ const PARENT_CHECK_INTERVAL: Duration = Duration::from_secs(1);
 enum Incoming {
     Request(Request),
     Response(Response),
-    Invalid(Response),
+    /// Our answer to the client. It passes through here to leave after the notifications before it.
+    Answer(Response),
     ClientGone,
 }
 
@@ -40,7 +41,6 @@ enum Outgoing {
     Flush(mpsc::Sender<()>),
 }
 
-#[derive(Clone)]
 struct Outbox(mpsc::Sender<Outgoing>);
 
 impl Outbox {
@@ -85,10 +85,12 @@ pub(super) async fn serve<S: LanguageServer>(
                     "shutdown" => status = ExitCode::SUCCESS,
                     _ => {}
                 }
-                dispatch(&mut service, request, &outbox);
+                if let Some(response) = dispatch(&mut service, request, &inbox) {
+                    outbox.send(response);
+                }
             }
             Incoming::Response(response) => from_client.send(response).await.unwrap_or_default(),
-            Incoming::Invalid(error) => outbox.send(error),
+            Incoming::Answer(response) => outbox.send(response),
             Incoming::ClientGone => break,
         }
     }
@@ -97,25 +99,27 @@ pub(super) async fn serve<S: LanguageServer>(
 }
 
 /// Runs a handler up to its first wait before the next message is looked at, which keeps edits
-/// and requests in the client's order.
-fn dispatch<S: LanguageServer>(service: &mut LspService<S>, request: Request, outbox: &Outbox) {
+/// and requests in the client's order. Gives the response if it is ready by then.
+fn dispatch<S: LanguageServer>(
+    service: &mut LspService<S>,
+    request: Request,
+    inbox: &UnboundedSender<Incoming>,
+) -> Option<Response> {
     let id = request.id().cloned();
     let handler = AssertUnwindSafe(service.call(request)).catch_unwind();
-    let outbox = outbox.clone();
     let mut answer = Box::pin(async move {
-        let error = match handler.await {
-            Ok(Ok(Some(response))) => return outbox.send(response),
+        match handler.await {
+            Ok(Ok(Some(response))) => Some(response),
             // The library leaves an unknown `$/` request unanswered.
-            Ok(_) => Error::method_not_found(),
-            Err(panic) => boundary::panic_error(&*panic),
-        };
-        if let Some(id) = id {
-            outbox.send(Response::from_error(id, error));
+            Ok(_) => Some(Response::from_error(id?, Error::method_not_found())),
+            Err(panic) => Some(Response::from_error(id?, boundary::panic_error(&*panic))),
         }
     });
-    if (&mut answer).now_or_never().is_none() {
-        tokio::spawn(answer);
-    }
+    (&mut answer).now_or_never().unwrap_or_else(|| {
+        let inbox = inbox.clone();
+        tokio::spawn(async move { inbox.send(Incoming::Answer(answer.await?)).ok() });
+        None
+    })
 }
 
 fn spawn_reader(inbox: UnboundedSender<Incoming>, repairs: Arc<Repairs>) {
@@ -150,15 +154,14 @@ fn spawn_writer(inbox: UnboundedSender<Incoming>, repairs: Arc<Repairs>) -> Outb
 
 fn decode(message: Option<Value>) -> Incoming {
     let Some(message) = message else {
-        return Incoming::Invalid(Response::from_error(Id::Null, Error::parse_error()));
+        return Incoming::Answer(Response::from_error(Id::Null, Error::parse_error()));
     };
     let id = serde_json::from_value(message["id"].clone()).unwrap_or(Id::Null);
     let decoded = match message.get("method") {
         Some(_) => serde_json::from_value(message).map(Incoming::Request),
         None => serde_json::from_value(message).map(Incoming::Response),
     };
-    decoded
-        .unwrap_or_else(|_| Incoming::Invalid(Response::from_error(id, Error::invalid_request())))
+    decoded.unwrap_or_else(|_| Incoming::Answer(Response::from_error(id, Error::invalid_request())))
 }
 
 /// A client that dies need not close our stdin: another of its children may hold the pipe.
