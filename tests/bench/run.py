@@ -11,6 +11,7 @@ import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+import editing
 import litmus
 import searches
 from harness import ROOT, Bench, BenchmarkError, Row
@@ -21,6 +22,10 @@ SUITES: dict[str, Callable[[Bench], Iterator[Row]]] = {
     "spin": searches.against_spin,
     "reach": searches.reach,
     "jobs": searches.two_jobs,
+    "check": editing.cold_check,
+    "edit": editing.latency,
+    "growth": editing.growth,
+    "memory": editing.memory,
 }
 
 
@@ -36,7 +41,8 @@ def arguments() -> argparse.Namespace:
 
 
 def release_build() -> Path:
-    subprocess.run(["cargo", "build", "--release", "--locked", "-p", "orf"], cwd=ROOT, check=True)
+    targets = ["--bin", "orf", "--example", "bare-parse"]
+    subprocess.run(["cargo", "build", "--release", "--locked", *targets], cwd=ROOT, check=True)
     return ROOT / os.environ.get("CARGO_TARGET_DIR", "target") / "release" / "orf"
 
 
