@@ -4,6 +4,8 @@
 
 mod models;
 mod races;
+mod searches;
+mod verification;
 
 use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};

@@ -10,13 +10,14 @@ use super::machine::{Machine, Move, State};
 const MAX_REPEATS: usize = 2;
 const MAX_HISTORIES: usize = 4000;
 
-/// Shows `visit` one history, prefixes included, for each class that `class` tells apart, and
-/// whether nothing can follow it. Says whether that was every history.
-pub(super) fn enumerate<Class: std::hash::Hash + Eq>(
+/// Whether `holds` of one history, prefixes included, from each class that `class` tells apart.
+/// It is told whether nothing can follow the history. `None` if it holds of those tried, but
+/// there are more.
+pub(super) fn all_histories<Class: std::hash::Hash + Eq>(
     machine: &Machine<'_>,
     mut class: impl FnMut(&State, &[Event]) -> Class,
-    mut visit: impl FnMut(&[Event], bool),
-) -> bool {
+    mut holds: impl FnMut(&[Event], bool) -> bool,
+) -> Option<bool> {
     let mut seen = FxHashSet::default();
     let mut todo = vec![(machine.start(), Vec::new())];
     let mut complete = true;
@@ -36,16 +37,21 @@ pub(super) fn enumerate<Class: std::hash::Hash + Eq>(
                 todo.push((next, longer));
             }
         }
-        visit(&history, is_last);
+        if !holds(&history, is_last) {
+            return Some(false);
+        }
         if seen.len() > MAX_HISTORIES {
-            return false;
+            return None;
         }
     }
-    complete
+    complete.then_some(true)
 }
 
-/// As [`enumerate`], with one history for each causal order.
-pub(super) fn enumerate_causal(machine: &Machine<'_>, visit: impl FnMut(&[Event], bool)) -> bool {
+/// As [`all_histories`], with one history for each causal order.
+pub(super) fn all_causal_orders(
+    machine: &Machine<'_>,
+    holds: impl FnMut(&[Event], bool) -> bool,
+) -> Option<bool> {
     let mut numbers = FxHashMap::default();
     let class = |state: &State, history: &[Event]| {
         let mut steps = vec![0; state.threads.len()];
@@ -65,7 +71,7 @@ pub(super) fn enumerate_causal(machine: &Machine<'_>, visit: impl FnMut(&[Event]
         class.sort_unstable();
         class
     };
-    enumerate(machine, class, visit)
+    all_histories(machine, class, holds)
 }
 
 /// The cells that an action reads from memory, and those that it updates there.

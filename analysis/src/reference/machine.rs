@@ -1,5 +1,6 @@
 //! The transition systems: from a state, every move that a thread or a buffer can make.
 
+use std::cell::OnceCell;
 use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
@@ -20,6 +21,7 @@ pub(crate) struct Machine<'a> {
     /// For each thread, whether its operations respond only once its buffer is empty.
     synchronized: Vec<bool>,
     abstracted: bool,
+    start: OnceCell<State>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -47,7 +49,15 @@ impl<'a> Machine<'a> {
         }
         let synchronized = vec![model == MemoryModel::Rs; names.len()];
         let cells = Cells::new(program);
-        Machine { program, cells, model, names, synchronized, abstracted: false }
+        Machine {
+            program,
+            cells,
+            model,
+            names,
+            synchronized,
+            abstracted: false,
+            start: OnceCell::new(),
+        }
     }
 
     /// Each operation is its spec, run atomically, and each bare cell is a register.
@@ -113,7 +123,7 @@ impl<'a> Machine<'a> {
         call: &Call,
         memory: &[i64],
     ) -> Vec<(Vec<i64>, Vec<i64>)> {
-        let mut run = self.run(&self.start().threads[thread], memory);
+        let mut run = self.run(&self.start.get_or_init(|| self.start()).threads[thread], memory);
         run.abstracted = true;
         run.call(call.clone(), true);
         let response = |mut run: Run<'_>| match run.actions.pop() {

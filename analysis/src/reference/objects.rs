@@ -1,58 +1,52 @@
 //! Linearizability, causal linearizability and interference, by trying every order.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashSet;
 
 use super::causality::{Causality, Operation};
-use super::histories::{enumerate, enumerate_causal};
+use super::histories::{all_causal_orders, all_histories};
 use super::interpreter::{Accesses, Action, Event};
 use super::machine::{Machine, State};
 
 /// Whether every history of `instance` is linearizable. `None` if those tried are, but there are more.
 pub(crate) fn always_linearizable(machine: &Machine<'_>, instance: &str) -> Option<bool> {
-    let mut holds = true;
     let mut checked = FxHashSet::default();
     let class =
         |state: &State, history: &[Event]| (state.clone(), calls_on(machine, instance, history));
-    let complete = enumerate(machine, class, |history, _| {
-        if holds && checked.insert(calls_on(machine, instance, history)) {
-            holds = is_linearizable(machine, instance, history);
-        }
-    });
-    (!holds || complete).then_some(holds)
+    all_histories(machine, class, |history, _| {
+        !checked.insert(calls_on(machine, instance, history))
+            || is_linearizable(machine, instance, history)
+    })
 }
 
 /// As [`always_linearizable`], for the whole program and the causal order.
 pub(crate) fn always_causally_linearizable(machine: &Machine<'_>) -> Option<bool> {
-    let mut holds = true;
-    let complete = enumerate_causal(machine, |history, _| {
-        // Only a new operation, or a new response, can leave the operations without a legal order.
-        let is_new = |event: &Event| !matches!(event.action, Action::Flush(..) | Action::Barrier);
-        holds = holds
-            && (!history.last().is_some_and(is_new) || is_causally_linearizable(machine, history));
-    });
-    (!holds || complete).then_some(holds)
+    // Only a new operation, or a new response, can leave the operations without a legal order.
+    let is_new = |event: &Event| !matches!(event.action, Action::Flush(..) | Action::Barrier);
+    all_causal_orders(machine, |history, _| {
+        !history.last().is_some_and(is_new) || is_causally_linearizable(machine, history)
+    })
 }
 
 /// Whether no cell has two owners and a write. `None` as for [`always_linearizable`].
 pub(crate) fn never_interferes(machine: &Machine<'_>) -> Option<bool> {
     let mut accesses = BTreeSet::new();
-    let complete = enumerate(
+    let searched = all_histories(
         machine,
         |state, history| (state.clone(), history.last().cloned(), open_instances(history)),
         |history, _| {
-            let Some(event) = history.last() else { return };
+            let Some(event) = history.last() else { return true };
             let owner = open_instances(history).into_iter().find(|open| open.0 == event.thread);
             let (reads, writes) = register_accesses(&event.action);
             let owner = owner.map(|open| open.1);
             accesses.extend(reads.iter().map(|read| (read.0, owner, false)));
             accesses.extend(writes.iter().map(|write| (write.0, owner, true)));
+            true
         },
     );
     let clashes = |a: &(_, _, bool)| accesses.iter().any(|b| a.0 == b.0 && a.1 != b.1 && a.2);
-    let holds = !accesses.iter().any(clashes);
-    (!holds || complete).then_some(holds)
+    if accesses.iter().any(clashes) { Some(false) } else { searched }
 }
 
 pub(crate) fn is_linearizable(machine: &Machine<'_>, instance: &str, history: &[Event]) -> bool {
@@ -63,9 +57,9 @@ pub(crate) fn is_linearizable(machine: &Machine<'_>, instance: &str, history: &[
 
 pub(crate) fn is_causally_linearizable(machine: &Machine<'_>, history: &[Event]) -> bool {
     let order = Causality::new(history, machine.model);
-    has_legal_order(machine, &order, |a, b| {
-        a.response.is_some_and(|end| order.reached(end, |_| true)[b.invocation])
-    })
+    let responses = order.operations.iter().filter_map(|operation| operation.response);
+    let after: BTreeMap<_, _> = responses.map(|end| (end, order.reached(end, |_| true))).collect();
+    has_legal_order(machine, &order, |a, b| a.response.is_some_and(|end| after[&end][b.invocation]))
 }
 
 /// Each thread that is in an operation, and the instance of that.

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::causality::{Causality, Node};
-use super::histories::{enumerate_causal, memory_accesses};
+use super::histories::{all_causal_orders, memory_accesses};
 use super::interpreter::{Action, Event};
 use super::machine::Machine;
 use crate::ir::{Pair, Program};
@@ -12,15 +12,13 @@ use crate::settings::MemoryModel;
 /// Whether some history's RS relation has a cycle. `None` if none has among those tried, but
 /// there are more.
 pub(crate) fn has_rs_cycle(program: &Program, model: MemoryModel) -> Option<bool> {
-    let mut found = false;
+    let is_cyclic = |history: &[Event]| {
+        let order = Causality::new(history, model).with_response_edges();
+        order.flushes.iter().any(|&(_, flush)| order.reached(flush, |_| true)[flush])
+    };
     // A cycle stays one however its history goes on.
-    let complete = enumerate_causal(&Machine::new(program, model), |history, is_last| {
-        if is_last && !found {
-            let order = Causality::new(history, model).with_response_edges();
-            found = order.flushes.iter().any(|&(_, flush)| order.reached(flush, |_| true)[flush]);
-        }
-    });
-    (found || complete).then_some(found)
+    let machine = Machine::new(program, model);
+    all_causal_orders(&machine, |history, is_last| !(is_last && is_cyclic(history))).map(|all| !all)
 }
 
 /// The pairs that some history confirms, and whether every history was tried.
@@ -29,11 +27,13 @@ pub(crate) fn confirmed_pairs(program: &Program, model: MemoryModel) -> (BTreeSe
     let mut complete = true;
     for delayer in 0..Machine::new(program, model).names.len() {
         let machine = Machine::new(program, model).synchronized(Some(delayer));
-        complete &= enumerate_causal(&machine, |history, is_last| {
+        let searched = all_causal_orders(&machine, |history, is_last| {
             if is_last {
                 pairs.extend(pairs_of_history(history, model, |thread| thread == delayer));
             }
+            true
         });
+        complete &= searched.is_some();
     }
     (pairs, complete)
 }
