@@ -128,6 +128,8 @@ pub(crate) enum Note {
     Primitive(Primitive),
     /// The next primitive acts on the element with this index, among its class of cells.
     Element(Expr),
+    /// A hash of how the cell of the next primitive is written: `me.flag` is not `peer.flag`.
+    Spelling(u64),
     /// The mutex is held from here on.
     Lock(VariableSlot),
     Unlock(VariableSlot),

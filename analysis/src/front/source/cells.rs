@@ -110,7 +110,7 @@ impl Classes {
     }
 
     /// For each class, the node that names it best: where the cell lives, not a pointer to it.
-    pub(crate) fn namers(&self) -> Namers<'_> {
+    pub(crate) fn namers(&self, index: &Index) -> Namers<'_> {
         let mut best: Vec<Class> = (0..self.nodes.len()).collect();
         let mut costs: Vec<u32> = Vec::with_capacity(self.nodes.len());
         for node in &self.nodes {
@@ -118,7 +118,12 @@ impl Classes {
                 Origin::Root(Location::Result { .. }) => 1000,
                 Origin::Root(Location::Local(..)) => 100,
                 Origin::Root(_) => 0,
-                Origin::Step(base, step) => costs[*base] + if *step == POINTEE { 10 } else { 1 },
+                Origin::Step(base, step) => {
+                    let is_reference = self.nodes[self.find(costs.len())].size > 1
+                        && matches!(self.nodes[*base].origin, Origin::Root(Location::Any(record))
+                            if index.field(record, &[], step).is_some_and(|(_, ty)| ty.is_indirect()));
+                    costs[*base] + if *step == POINTEE || is_reference { 10 } else { 1 }
+                }
             });
         }
         for node in 0..self.nodes.len() {
@@ -166,12 +171,13 @@ impl Namers<'_> {
                 }
             }
         };
-        steps.push(match root {
-            Location::Any(record) => &index.record(*record).name,
-            Location::Global(global) => &index.global(*global).name,
-            Location::Foreign(name) | Location::Local(_, name) => name,
-            _ => "",
-        });
+        let root = match root {
+            Location::Any(record) => index.record_label(*record),
+            Location::Global(global) => index.global(*global).name.to_string(),
+            Location::Foreign(name) | Location::Local(_, name) => name.to_string(),
+            _ => String::new(),
+        };
+        steps.push(&root);
         steps.retain(|step| !step.is_empty() && *step != POINTEE);
         steps.reverse();
         if steps.is_empty() { "cell".to_owned() } else { steps.join(".") }

@@ -241,7 +241,7 @@ impl<'a, 'db> Assembly<'a, 'db> {
         order.iter().zip(0..).for_each(|(&at, id)| ids[at] = Some(FunctionId(id)));
         let mut program = Program::default();
         let mut variables: FxHashMap<Class, VariableId> = FxHashMap::default();
-        let namers = classes.namers();
+        let namers = classes.namers(self.graph.index);
         let stubs = [None, Some(Note::Opaque("".into())), Some(Note::Sleep)].map(stub);
         while let Some(&at) = order.get(program.functions.len()) {
             let mut function = self.function(at, &stubs);

@@ -13,6 +13,8 @@ pub(crate) mod reader;
 mod resolve;
 pub(crate) mod rust;
 pub(crate) mod syntax;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 

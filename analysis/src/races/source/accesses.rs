@@ -6,7 +6,7 @@ use crate::ir::{BinaryOp, Expr, FunctionId, Local, Note, Op, Primitive, Site, Up
 use crate::races::Check;
 
 /// The most calls, up or down, between the two accesses of one side.
-pub(super) const MAX_CALL_DEPTH: usize = 7;
+pub(super) const MAX_CALL_DEPTH: usize = 10;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -36,6 +36,7 @@ pub(super) struct Access<'a> {
     /// Where a load or an update puts what it found.
     pub(super) result: Option<Local>,
     pub(super) element: Option<&'a Expr>,
+    pub(super) spelling: Option<u64>,
 }
 
 /// A set of functions.
@@ -137,12 +138,13 @@ fn read_access(check: &Check, site: Site) -> Option<Access<'_>> {
         }
         _ => return None,
     };
-    let element = match op(if is_locked { -3 } else { -2 }) {
-        Some(Op::Note(Note::Element(index))) => Some(index),
-        _ => None,
+    let (element, spelling) = match op(if is_locked { -3 } else { -2 }) {
+        Some(Op::Note(Note::Element(index))) => (Some(index), None),
+        Some(Op::Note(Note::Spelling(spelling))) => (None, Some(*spelling)),
+        _ => (None, None),
     };
     let cell = function.variable(op(0)?.place()?.variable);
-    Some(Access { site, cell, kind, written, result, element })
+    Some(Access { site, cell, kind, written, result, element, spelling })
 }
 
 fn written(value: &Expr) -> Written {

@@ -39,12 +39,16 @@ pub(super) fn uses(expr: &Expr, locals: &FixedBitSet) -> bool {
 /// Whether what `access` finds chooses a branch, an answer or the memory behind a pointer.
 /// `calls` are those that it is known to be inside, outermost first.
 pub(super) fn decides(check: &Check, access: &Access, calls: &[Site]) -> bool {
-    let next = &check.program[Site { pc: access.site.pc + 1, ..access.site }].op;
     let mut search = Decision { check, fuel: 64 };
-    matches!(next, Op::Note(Note::LoadedPointer))
+    loads_pointer(check, access)
         || access
             .result
             .is_some_and(|local| search.turns_on(access.site.function, local, Some(calls)))
+}
+
+pub(super) fn loads_pointer(check: &Check, access: &Access) -> bool {
+    let next = Site { pc: access.site.pc + 1, ..access.site };
+    matches!(check.program[next].op, Op::Note(Note::LoadedPointer))
 }
 
 struct Decision<'a> {

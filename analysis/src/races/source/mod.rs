@@ -8,13 +8,16 @@ mod decisions;
 mod locks;
 mod policy;
 mod sides;
+#[cfg(test)]
+pub(crate) mod tests;
 mod walk;
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 
-use self::accesses::{Access, Accesses, Functions};
+use self::accesses::{Access, Accesses, Functions, Kind, Written};
+use self::decisions::loads_pointer;
 use self::policy::Policy;
 use self::sides::{Side, Sides};
 use super::Check;
@@ -52,6 +55,7 @@ pub(crate) fn races(check: &Check, trusted: &[FunctionId], hints: bool) -> Vec<S
     let runners = cells.as_ref().map(|cells| (cells, Runners::new(check, cells)));
     let mut weaker = runners.as_ref().map(|(cells, runners)| (*cells, Chains::new(cells, runners)));
     let mut closers: FxHashMap<(VariableId, VariableId), Vec<Side>> = FxHashMap::default();
+    let mut cycles: BTreeMap<Pair, Cycle> = BTreeMap::new();
     let mut found = BTreeMap::new();
     for (site, loaded) in candidates(check, &all, &meetings, hints) {
         let Some(&store) = all.at(site) else { continue };
@@ -60,33 +64,57 @@ pub(crate) fn races(check: &Check, trusted: &[FunctionId], hints: bool) -> Vec<S
             others.retain(|other| policy.may_close(other));
             others
         });
-        if others.is_empty() && !hints {
+        let may_be_hazard = || {
+            store.written == Written::Unknown
+                && all.of(loaded).iter().any(|it| loads_pointer(check, it))
+        };
+        if others.is_empty() && !hints && !may_be_hazard() {
             continue;
         }
         for side in sides.overtaking(store, loaded) {
-            let pair = Pair { write: site, overtaker: side.second.site };
-            let within = side.at.meeting();
-            let is_known = matches!(
-                found.get(&pair),
-                Some(SourceRace { other: OtherSide::Direct { .. }, .. })
-            );
-            if is_known || !meetings.contains(&within) || !policy.may_open(&side) {
+            let (pair, within) = (side.pair(), side.at.meeting());
+            if cycles.contains_key(&pair) || !meetings.contains(&within) || !policy.may_open(&side)
+            {
                 continue;
             }
-            let direct = others.iter().find(|other| policy.is_harmful(&side, other)).map(|other| {
-                let pair = Pair { write: other.first.site, overtaker: other.second.site };
-                OtherSide::Direct { pair, within: other.at.meeting() }
-            });
-            let suspected = || {
-                let (cells, chains) = weaker.as_mut().filter(|_| others.is_empty())?;
-                suspicion(&all, cells, chains, &side)
-            };
-            found.extend(
-                direct.or_else(suspected).map(|other| (pair, SourceRace { pair, within, other })),
-            );
+            let other = others.iter().find(|other| policy.is_harmful(&side, other)).cloned();
+            if let Some(other) = other.or_else(|| policy.reclaimer(&side)) {
+                cycles.insert(pair, Cycle { side, other });
+            } else if let Some((cells, chains)) = weaker.as_mut().filter(|_| others.is_empty())
+                && let Some(other) = suspicion(&all, cells, chains, &side)
+            {
+                found.insert(pair, SourceRace { pair, within, other });
+            }
         }
     }
+    let mut cycles: Vec<Cycle> = cycles.into_values().collect();
+    cycles.sort_by_key(|cycle| cycle.side.second.site);
+    for same_load in cycles.chunk_by(|a, b| a.side.second.site == b.side.second.site) {
+        let own =
+            same_load.iter().filter(|it| !same_load.iter().any(|flag| it.is_payload_of(flag)));
+        found.extend(own.map(|cycle| (cycle.side.pair(), cycle.race())));
+    }
     found.into_values().collect()
+}
+
+struct Cycle<'a> {
+    side: Side<'a>,
+    other: Side<'a>,
+}
+
+impl Cycle<'_> {
+    /// Whether this stores data that `flag`'s store then publishes, and the other side looks at the
+    /// flag first. The flag's warning, and its fix, then stand for both.
+    fn is_payload_of(&self, flag: &Cycle) -> bool {
+        self.side.starts_before(&flag.side)
+            && flag.other.second.kind != Kind::Store
+            && flag.other.ends_before(&self.other)
+    }
+
+    fn race(&self) -> SourceRace {
+        let other = OtherSide::Direct { pair: self.other.pair(), within: self.other.at.meeting() };
+        SourceRace { pair: self.side.pair(), within: self.side.at.meeting(), other }
+    }
 }
 
 /// Each store, with each cell whose load may overtake it.

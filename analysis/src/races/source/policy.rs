@@ -3,12 +3,14 @@
 use rustc_hash::FxHashMap;
 
 use super::accesses::{Access, Accesses, Functions, Kind, Written, with_callers};
-use super::decisions::{decides, dependents, only_retries, uses};
+use super::decisions::{decides, dependents, loads_pointer, only_retries, uses};
 use super::locks::Locks;
 use super::sides::Side;
 use super::walk::Position;
-use crate::ir::{Expr, FunctionId, Local, Op, Site, VariableId};
+use crate::ir::{BinaryOp, Expr, FunctionId, Local, Op, Site, VariableId};
 use crate::races::Check;
+
+const MAX_CALLS_TO_MEET_LOOP: usize = 3;
 
 pub(super) struct Policy<'a> {
     check: &'a Check,
@@ -26,25 +28,74 @@ impl<'a> Policy<'a> {
     }
 
     /// Whether a store and the load that overtakes it could be one side of a harmful cycle.
-    pub(super) fn may_open(&mut self, side: &Side) -> bool {
+    pub(super) fn may_open(&mut self, side: &Side<'a>) -> bool {
         (side.first.cell != side.second.cell || self.are_apart(side)) && self.may_miss(side)
     }
 
     /// Whether a write and the access after it could be the other side of one.
-    pub(super) fn may_close(&mut self, other: &Side) -> bool {
+    pub(super) fn may_close(&mut self, other: &Side<'a>) -> bool {
         (other.first.cell != other.second.cell || self.are_apart(other))
-            && (self.may_miss(other) || self.signals(other))
+            && (self.may_miss(other) || self.signals(other) || self.contests(other))
     }
 
     pub(super) fn is_harmful(&mut self, side: &Side, other: &Side) -> bool {
         // Each then only checks for room or for work before its next round, as the two ends of a
         // ring do. An old answer is one that it might have had a moment earlier.
         let are_both_next_rounds = side.at.has_wrapped && other.at.has_wrapped;
+        // With a next round on one side, the other must look as if it was written to meet it.
+        let calls = |side: &Side| side.length().1;
+        let is_far_fetched = other.at.has_wrapped && calls(side) > MAX_CALLS_TO_MEET_LOOP
+            || side.at.has_wrapped && calls(side).max(calls(other)) > 2 * MAX_CALLS_TO_MEET_LOOP;
         !are_both_next_rounds
-            && (self.loses_signal(side, other) || self.acts_on_old_value(other, side))
+            && !is_far_fetched
+            && (self.loses_signal(side, other)
+                || self.contests(other) && self.is_read_back(&side.first)
+                || self.acts_on_old_value(other, side))
             && !self.is_same_thread(side, other)
             && !self.only_retries(side, other.first.written)
             && !self.share_lock(side, other)
+    }
+
+    /// The other side of a hazard pointer, whose users may be the ones to put its halves together:
+    /// any write of the source, and any scan of the announcements.
+    pub(super) fn reclaimer(&mut self, side: &Side<'a>) -> Option<Side<'a>> {
+        let all = self.all;
+        let first =
+            *all.writes(side.second.cell).next().filter(|_| self.validates_pointer(side))?;
+        let scans = all.of(side.first.cell).iter().filter(|it| it.kind == Kind::Load);
+        let second = *scans
+            .filter(|_| all.process_fencers.is_empty())
+            .min_by_key(|it| !decides(self.check, it, &[]))?;
+        let other = Side { first, second, at: Position::start(second.site) };
+        (!self.share_lock(side, &other)).then_some(other)
+    }
+
+    /// Whether the side stores a pointer, loads one, and tests that they are the same.
+    fn validates_pointer(&self, side: &Side) -> bool {
+        let program = &self.check.program;
+        let start = *side.at.route.left.last().unwrap_or(&side.first.site);
+        let end = *side.calls_of_second().first().unwrap_or(&side.second.site);
+        let stored = match &program[start].op {
+            Op::Write { value, .. } => std::slice::from_ref(value),
+            Op::Call { args, .. } => args,
+            _ => return false,
+        };
+        let loaded = match &program[end].op {
+            Op::Read { to, .. } => Some(to),
+            Op::Call { results, .. } => results.first(),
+            _ => None,
+        };
+        let Some(loaded) = loaded.map(|&local| dependents(self.check, end.function, local)) else {
+            return false;
+        };
+        let compares = |a: &Expr, b: &Expr| {
+            matches!(a, Expr::Local(_)) && stored.contains(a) && uses(b, &loaded)
+        };
+        loads_pointer(self.check, &side.second)
+            && program[end.function].body.instrs[end.pc as usize..].iter().any(|instr| {
+                matches!(&instr.op, Op::Branch { condition: Expr::Binary(BinaryOp::Equal | BinaryOp::NotEqual, a, b), .. }
+                    if compares(a, b) || compares(b, a))
+            })
     }
 
     fn acts_on_old_value(&mut self, other: &Side, side: &Side) -> bool {
@@ -68,6 +119,25 @@ impl<'a> Policy<'a> {
             && !other.at.has_wrapped
     }
 
+    /// Whether the second access is a store that its function then reads back to see who wrote
+    /// last, as with the turn of Peterson's lock.
+    fn contests(&self, other: &Side) -> bool {
+        other.second.kind == Kind::Store
+            && !other.at.has_wrapped
+            && self.is_read_back(&other.second)
+    }
+
+    fn is_read_back(&self, store: &Access) -> bool {
+        let Site { function, pc } = store.site;
+        let later = self
+            .all
+            .of(store.cell)
+            .iter()
+            .filter(|it| it.site.function == function && it.site.pc > pc);
+        store.element.is_none()
+            && later.take(1).any(|load| load.kind == Kind::Load && decides(self.check, load, &[]))
+    }
+
     /// Whether the store clears a flag that its thread waits on, and may do so after the other
     /// side has raised it again.
     fn loses_signal(&self, side: &Side, other: &Side) -> bool {
@@ -85,21 +155,21 @@ impl<'a> Policy<'a> {
             && is_waited_on()
     }
 
-    /// Whether a side's accesses are to different elements of one array, as `flag[me]` and
-    /// `flag[other]` are.
-    fn are_apart(&self, side: &Side) -> bool {
-        let (Some(first), Some(second)) = (side.first.element, side.second.element) else {
-            return false;
+    /// Whether a side's accesses are to different cells of one class, as `flag[me]` and
+    /// `flag[other]` are, or `me.flag` and `peer.flag`.
+    fn are_apart(&self, Side { first, second, at }: &Side<'a>) -> bool {
+        let function = first.site.function;
+        let is_comparable = function == second.site.function;
+        let raises_flag = matches!(first.written, Written::Constant(1..) | Written::More);
+        let differ = match (first.element, second.element) {
+            (Some(own), Some(other)) if is_comparable => {
+                self.origin(function, own) != self.origin(function, other)
+            }
+            (Some(own), Some(other)) => raises_flag && (own != other || own.constant().is_none()),
+            (None, None) => raises_flag && is_comparable && first.spelling != second.spelling,
+            _ => false,
         };
-        let function = side.first.site.function;
-        let is_comparable = function == side.second.site.function;
-        let (first, second) = match is_comparable {
-            true => (self.origin(function, first), self.origin(function, second)),
-            false => (first, second),
-        };
-        let is_same = first == second && (is_comparable || matches!(first, Expr::Const(_)));
-        let is_announcement = is_comparable || matches!(side.first.written, Written::Constant(_));
-        !is_same && is_announcement && !side.at.has_wrapped && side.second.kind == Kind::Load
+        differ && !at.has_wrapped && second.kind == Kind::Load
     }
 
     /// What a local that is assigned only once was assigned.
@@ -127,9 +197,10 @@ impl<'a> Policy<'a> {
             with_callers(check, writes().filter(|_| has_one_writer).map(|it| it.site.function))
         });
         let innermost = side.calls_of_second().last().map(|call| call.function);
-        owners.contains(&side.second.site.function)
-            || innermost.is_some_and(|caller| owners.contains(&caller) && side.at.has_wrapped)
-            || side.at.route.left.is_empty() && owners.contains(&side.at.meeting())
+        let is_checked_first = |caller| side.at.has_wrapped && owners.contains(&caller);
+        side.second.element.is_none()
+            && (owners.contains(&side.second.site.function)
+                || innermost.is_some_and(is_checked_first))
     }
 
     /// Whether the other side is this side's own code, further along the same path.
@@ -138,8 +209,9 @@ impl<'a> Policy<'a> {
         let start = |side: &Side| *side.at.route.left.last().unwrap_or(&side.first.site);
         let (own, others) = (start(side), start(other));
         // Lamport's fast lock: set `x`, test `y`, set `y`, test `x`.
-        let is_splitter =
-            !side.at.has_wrapped && !other.at.has_wrapped && other.second.kind == Kind::Load;
+        let is_splitter = !side.at.has_wrapped
+            && !other.at.has_wrapped
+            && (other.second.kind == Kind::Load || self.contests(other));
         program[own.function].span == program[others.function].span
             && other.first.kind == Kind::Store
             && !is_splitter

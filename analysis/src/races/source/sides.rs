@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::accesses::{Access, Accesses, Functions, Kind, MAX_CALL_DEPTH, with_callers};
 use super::walk::{Guide, Position, Step, walk};
-use crate::ir::{FunctionId, Note, Op, Primitive, Site, VariableId};
+use crate::ir::{FunctionId, Note, Op, Pair, Primitive, Site, Update, VariableId};
 use crate::races::Check;
 
 /// A write, and a later access by the same thread.
@@ -17,6 +17,10 @@ pub(super) struct Side<'a> {
 }
 
 impl Side<'_> {
+    pub(super) fn pair(&self) -> Pair {
+        Pair { write: self.first.site, overtaker: self.second.site }
+    }
+
     /// The calls that the first access is known to be inside, outermost first.
     pub(super) fn calls_of_first(&self) -> Vec<Site> {
         self.at.route.left.iter().rev().copied().collect()
@@ -26,9 +30,25 @@ impl Side<'_> {
         &self.at.route.entered
     }
 
+    pub(super) fn starts_before(&self, other: &Side) -> bool {
+        let path = |side: &Side| [side.calls_of_first(), vec![side.first.site]].concat();
+        precedes(&path(self), &path(other))
+    }
+
+    pub(super) fn ends_before(&self, other: &Side) -> bool {
+        let path = |side: &Side| [side.calls_of_second(), &[side.second.site]].concat();
+        precedes(&path(self), &path(other))
+    }
+
     pub(super) fn length(&self) -> (bool, usize) {
         (self.at.has_wrapped, self.at.route.left.len() + self.at.route.entered.len())
     }
+}
+
+/// Whether one chain of calls ends earlier in the source than another from the same function.
+fn precedes(first: &[Site], second: &[Site]) -> bool {
+    let parting = first.iter().zip(second).find(|(a, b)| a != b);
+    parting.is_some_and(|(a, b)| a.function == b.function && a.pc < b.pc)
 }
 
 pub(super) struct Sides<'a> {
@@ -59,7 +79,35 @@ impl<'a> Sides<'a> {
             let fenced: Vec<Site> = fenced.map(|side| side.second.site).collect();
             found.extend(sides.into_iter().filter(|side| !fenced.contains(&side.second.site)));
         }
+        found.extend(self.next_calls(written, cell));
         found.sort_by_key(Side::length);
+        found
+    }
+
+    /// A thief loads `written`, loads `cell` and then exchanges `written`. Its next call, or another
+    /// thief's, closes the cycle even though no loop in the source says so.
+    fn next_calls(&mut self, written: VariableId, cell: VariableId) -> Vec<Side<'a>> {
+        let (check, all) = (self.check, self.all);
+        let mut found = Vec::new();
+        let is_exchange = |it: &&Access| {
+            matches!(check.program[it.site].op, Op::Update { update: Update::Cas { .. }, .. })
+        };
+        for &first in all.writes(written).filter(is_exchange) {
+            let is_earlier = |site: Site| site.function == first.site.function && site < first.site;
+            let looks =
+                all.of(written).iter().filter(|it| it.kind == Kind::Load && is_earlier(it.site));
+            for &look in looks.take(1) {
+                let sides = self.follow(look, cell, false).into_iter().filter(|side| {
+                    let end = *side.calls_of_second().first().unwrap_or(&side.second.site);
+                    is_earlier(end) && !side.at.has_wrapped && !side.at.is_marked
+                });
+                found.extend(sides.map(|side| Side {
+                    first,
+                    at: Position { has_wrapped: true, ..side.at },
+                    ..side
+                }));
+            }
+        }
         found
     }
 
@@ -71,9 +119,7 @@ impl<'a> Sides<'a> {
         let (leads, found) = Default::default();
         let mut guide = Follower { check, all, first, cell, is_buffered, reaching, leads, found };
         if guide.returns_to(first.site.function) {
-            let route = Default::default();
-            let start = Position { site: first.site, route, has_wrapped: false, is_marked: false };
-            walk(check, &start, None, &mut guide);
+            walk(check, &Position::start(first.site), None, &mut guide);
         }
         let mut found = guide.found;
         found.sort_by_key(Side::length);

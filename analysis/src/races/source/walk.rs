@@ -35,6 +35,10 @@ pub(super) struct Position {
 }
 
 impl Position {
+    pub(super) fn start(site: Site) -> Position {
+        Position { site, route: Rc::default(), has_wrapped: false, is_marked: false }
+    }
+
     /// The innermost function that holds both ends of the walk so far.
     pub(super) fn meeting(&self) -> FunctionId {
         self.route.entered.first().unwrap_or(&self.site).function

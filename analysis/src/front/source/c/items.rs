@@ -6,10 +6,12 @@ use tree_sitter::Node as Tree;
 
 use super::types::{Declared, last_segment};
 use super::{Reader, Surroundings, child, children, field, fields};
+use crate::front::source::resolve::ordering_named;
 use crate::front::source::syntax::{
     Alias, Definition, Field, FunctionKind, Global, Import, Name, Node, Path, Record, Signature,
     Statement, Storage, Type,
 };
+use crate::ir::Ordering;
 
 impl Reader<'_> {
     pub(super) fn items(&mut self, parent: Tree<'_>) {
@@ -219,7 +221,13 @@ impl Reader<'_> {
             return self.items(body);
         };
         let (patterns, params) = self.parameters(declared.params).into_iter().unzip();
-        let signature = Signature { params, result: declared.ty, ..self.signature(tree, name) };
+        let default_ordering = self.default_ordering(declared.params);
+        let signature = Signature {
+            params,
+            default_ordering,
+            result: declared.ty,
+            ..self.signature(tree, name)
+        };
         let range = self.source.outer_source(tree.byte_range());
         let path = self.path(name);
         let within = |around: &mut Surroundings| {
@@ -253,6 +261,13 @@ impl Reader<'_> {
         let public = if in_class { !private } else { !is_static || self.in_header() };
         let owner = (!owner.is_empty()).then(|| Type::Named(owner, Vec::new()));
         Signature { name, scope, owner, kind, generics, public, ..Signature::default() }
+    }
+
+    fn default_ordering(&self, parameters: Option<Tree<'_>>) -> Option<Ordering> {
+        parameters.map(children)?.into_iter().find_map(|parameter| {
+            let path = self.path(field(parameter, "default_value")?);
+            ordering_named(path.last()?, &path)
+        })
     }
 
     fn in_header(&self) -> bool {

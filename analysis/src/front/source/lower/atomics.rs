@@ -129,6 +129,8 @@ impl Lowering<'_> {
         }
         if let Some(index) = cell.element.clone() {
             self.note(Note::Element(index), range);
+        } else if cell.spelling != 0 && !is_plain {
+            self.note(Note::Spelling(cell.spelling), range);
         }
         self.note(Note::Primitive(what), range);
         Some(ir::Place { variable: self.slot(cell, range), index: None })

@@ -204,7 +204,19 @@ impl Lowering<'_> {
     ) -> Value {
         let signature = self.index.signature(function);
         let receivers = usize::from(takes_receiver(self.index, function));
-        values.resize_with(signature.params.len() + receivers, Value::unknown);
+        let omitted = Value::of(signature.default_ordering.map_or(Ty::Unknown, Ty::Ordering));
+        let given = values.len();
+        values.resize(signature.params.len() + receivers, Value::unknown());
+        for (value, ty) in values
+            .iter_mut()
+            .skip(receivers)
+            .zip(&signature.params)
+            .skip(given.saturating_sub(receivers))
+        {
+            if matches!(ty, Type::Named(path, _) if path.iter().any(|it| it == "memory_order")) {
+                *value = omitted.clone();
+            }
+        }
         let generics = generics_of_call(self.index, function, values.iter().map(|value| &value.ty));
         let mut arguments = Vec::with_capacity(values.len());
         for (at, value) in values.iter_mut().enumerate() {

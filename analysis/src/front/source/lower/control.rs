@@ -122,6 +122,7 @@ impl Lowering<'_> {
         }
         let owning = self.owning;
         self.take(&mut value);
+        value.location = value.location.take().or_else(|| self.any_like(&value));
         let is_shared = value.location.is_some() && !self.is_private(&value);
         if self.out.is_reachable() && (is_shared || value.parts.is_some()) {
             let (result, joins) = (self.location_at(TextRange::default()), self.links.joins.len());

@@ -1,5 +1,8 @@
 //! Evaluates a node: operators, assignments and constructions here, and the rest by kind.
 
+use std::hash::BuildHasher;
+
+use rustc_hash::FxBuildHasher;
 use text_size::TextRange;
 
 use super::Lowering;
@@ -44,10 +47,13 @@ impl Lowering<'_> {
             }
             Node::Integer(value) => Value::scalar(Expr::Const(*value)),
             Node::Ordering(ordering) => Value::of(Ty::Ordering(*ordering)),
-            Node::Path(path) => self.path(path, range),
+            Node::Path(path) => {
+                Value { spelling: FxBuildHasher.hash_one(path), ..self.path(path, range) }
+            }
             Node::Field(base, name) => {
                 let base = self.place(*base);
-                self.field(base, name, range)
+                let spelling = FxBuildHasher.hash_one((base.spelling, name));
+                Value { spelling, ..self.field(base, name, range) }
             }
             Node::Index(base, index) => {
                 let (base, index) = (self.place(*base), self.value(*index));

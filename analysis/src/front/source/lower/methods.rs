@@ -124,7 +124,8 @@ impl Lowering<'_> {
 
     fn is_ordering(&mut self, node: NodeId) -> bool {
         let Node::Path(path) = &self.code[node] else { return false };
-        matches!(self.path(path, TextRange::default()).ty.referent(), Ty::Ordering(_))
+        !matches!(self.qualifying_type(path), Some(Ty::Record(..)))
+            && matches!(self.path(path, TextRange::default()).ty.referent(), Ty::Ordering(_))
     }
 
     /// A load, and an exchange only if the closure asks for one.

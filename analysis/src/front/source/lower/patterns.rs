@@ -82,6 +82,12 @@ impl Lowering<'_> {
         const MAX_PARTS: usize = 16;
         with_stack(|| match pattern {
             Pattern::Ignore | Pattern::Bind(_) => Expr::Const(1),
+            Pattern::Equals(other)
+                if let Node::Path(path) = &self.code[*other]
+                    && matches!(self.qualifying_type(path), Some(Ty::Record(..))) =>
+            {
+                Expr::Const(1)
+            }
             Pattern::Equals(other) => {
                 binary(BinaryOp::Equal, value.expr.clone(), self.value(*other).expr)
             }

@@ -37,7 +37,10 @@ impl Lowering<'_> {
             "true" => Value::scalar(Expr::Const(1)),
             _ => match ordering_named(&name, path) {
                 Some(ordering) => Value::of(Ty::Ordering(ordering)),
-                None if self.index.is_rust => Value::unknown(),
+                None if self.index.is_rust => match self.qualifying_type(path) {
+                    Some(unit @ Ty::Record(..)) => self.construct(unit, None, &[], range),
+                    _ => Value::unknown(),
+                },
                 // A variable of a header that the workspace lacks.
                 None => Value { location: Some(Location::Foreign(name)), ..memory(Ty::Unknown) },
             },
@@ -215,10 +218,14 @@ impl Lowering<'_> {
         Value { expr, element, ..item }
     }
 
-    pub(super) fn address_of(&mut self, place: Value, range: TextRange) -> Value {
+    pub(super) fn address_of(&mut self, mut place: Value, range: TextRange) -> Value {
         if self.index.is_rust {
             let ty = place.ty.clone().reference();
             return Value { ty, owner: None, place: Place::Temporary, ..place };
+        }
+        if place.place == Place::Temporary {
+            // It is `new`, whose object outlives its statement.
+            self.take(&mut place);
         }
         let mut pointer = place.clone().viewed_as(Ty::Pointer(place.ty.referent().clone().into()));
         pointer.expr = derived([&place.expr]);

@@ -27,9 +27,19 @@ pub(super) fn bit(binding: usize) -> u128 {
 impl Lowering<'_> {
     pub(super) fn declare(&mut self, name: &Name, mut value: Value, owns: bool, range: TextRange) {
         if value.location.is_none() && self.index.has_identity(&value.ty) {
-            value.location = Some(Location::Local(self.item, name.clone()));
+            let general = self.any_like(&value).filter(|_| value.object.is_none());
+            value.location = general.or_else(|| Some(Location::Local(self.item, name.clone())));
         }
         self.push_binding(Some(name.clone()), value, owns, range);
+    }
+
+    /// Where a record is taken to be when nothing says where it came from.
+    pub(super) fn any_like(&self, value: &Value) -> Option<Location> {
+        let pointee = if let Ty::Pointer(pointee) = &value.ty { pointee } else { &value.ty };
+        match pointee.content() {
+            Ty::Record(record, _) => Some(Location::Any(*record)),
+            _ => None,
+        }
     }
 
     /// Has `value` dropped at the end of its statement, unless it is moved first.

@@ -26,6 +26,8 @@ pub(super) struct Value {
     pub(super) object: Option<usize>,
     /// The index that chose it.
     pub(super) element: Option<Expr>,
+    /// A hash of the names that it is written with.
+    pub(super) spelling: u64,
     /// The parts of a tuple that was written out.
     pub(super) parts: Option<Rc<[Value]>>,
 }
@@ -50,6 +52,7 @@ impl Value {
             owner: None,
             object: None,
             element: None,
+            spelling: 0,
             parts: None,
         }
     }

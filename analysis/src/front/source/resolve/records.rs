@@ -18,6 +18,8 @@ pub(super) struct Shapes {
     /// The records whose cells are named by the field that holds the record. Were `a: Flag` and
     /// `b: Flag` both `Flag.0`, a store to one and a load of the other would pass for one cell's.
     wrappers: FxHashSet<ItemId>,
+    /// For a record of one field that is held in one place, that place.
+    homes: FxHashMap<ItemId, (ItemId, Name)>,
 }
 
 impl Shapes {
@@ -45,7 +47,15 @@ impl Shapes {
             Some(_) => !index.is_rust || concurrent.contains(id) || is_generic(index, *id),
         };
         let wrappers = contents.iter().filter(is_wrapper).map(|(id, _)| *id).collect();
-        Shapes { concurrent, dropped, wrappers }
+        let mut sole_homes = FxHashMap::default();
+        for (holder, types) in &contents {
+            for (field, ty) in index.record(*holder).fields.iter().zip(types) {
+                let held = as_record(owned(ty))
+                    .filter(|id| homes[id] == 1 && index.record(*id).fields.len() == 1);
+                sole_homes.extend(held.map(|id| (id, (*holder, field.name.clone()))));
+            }
+        }
+        Shapes { concurrent, dropped, wrappers, homes: sole_homes }
     }
 }
 
@@ -106,6 +116,14 @@ impl Index {
                 let pointee = if let Ty::Pointer(pointee) = &ty { pointee } else { &ty };
                 as_record(pointee.content()).is_some()
             })
+    }
+
+    /// What to call any `record`: a newtype that one field holds goes by that field.
+    pub(crate) fn record_label(&self, record: ItemId) -> String {
+        match self.shapes.homes.get(&record) {
+            Some((holder, field)) => format!("{}.{field}", self.record(*holder).name),
+            None => self.record(record).name.to_string(),
+        }
     }
 
     pub(crate) fn destructor(&self, record: ItemId) -> Option<ItemId> {

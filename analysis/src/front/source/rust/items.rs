@@ -210,6 +210,7 @@ impl Reader<'_> {
             in_trait || implements.is_some() || child(tree, "visibility_modifier").is_some();
         let name = self.name(tree);
         Signature {
+            default_ordering: None,
             name,
             scope,
             owner,

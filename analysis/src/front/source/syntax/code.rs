@@ -41,6 +41,7 @@ impl Code {
         earlier.filter(move |(_, range)| outer.contains_range(*range)).map(|(node, _)| node)
     }
 
+    #[cfg(test)]
     pub(crate) fn nodes(&self) -> impl Iterator<Item = &Node> {
         self.nodes.iter().map(|(node, _)| node)
     }

@@ -147,6 +147,8 @@ pub(crate) struct Signature {
     pub(crate) generics: Vec<Name>,
     /// Without `self` or `this`. Their patterns are in [`Code::params`].
     pub(crate) params: Vec<Type>,
+    /// The default of a C++ parameter that is a memory order.
+    pub(crate) default_ordering: Option<Ordering>,
     pub(crate) result: Type,
     /// False for a C `static`, a C++ private method, and a Rust function that is not `pub`.
     pub(crate) public: bool,
