@@ -77,7 +77,13 @@ pub(crate) fn races(check: &Check, trusted: &[FunctionId], hints: bool) -> Vec<S
             {
                 continue;
             }
-            let other = others.iter().find(|other| policy.is_harmful(&side, other)).cloned();
+            // A cycle with other code is easier to believe than one with the same function.
+            let is_own = |other: &&Side| {
+                check.program[other.at.meeting()].span == check.program[within].span
+            };
+            let mut sorted =
+                others.iter().filter(|it| !is_own(it)).chain(others.iter().filter(is_own));
+            let other = sorted.find(|other| policy.is_harmful(&side, other)).cloned();
             if let Some(other) = other.or_else(|| policy.reclaimer(&side)) {
                 cycles.insert(pair, Cycle { side, other });
             } else if let Some((cells, chains)) = weaker.as_mut().filter(|_| others.is_empty())

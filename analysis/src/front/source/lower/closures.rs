@@ -24,9 +24,12 @@ impl Lowering<'_> {
         });
         for name in mentioned.chain([&Name::new_inline("this")]) {
             if captures.iter().all(|(known, _)| known != name)
-                && let Some(value) = self.variable(name)
+                && let Some(mut value) = self.variable(name)
             {
                 self.escape(&value);
+                if value.owner.is_some() && self.is_passed_on(name, node) {
+                    self.give_away(&mut value);
+                }
                 captures.push((name.clone(), self.capture(value)));
             }
         }
@@ -39,6 +42,14 @@ impl Lowering<'_> {
         let closure = Arc::new(Closure { function: self.item, node, captures, generics, depth });
         self.links.closures.push(closure.clone());
         Value::of(Ty::Closure(closure))
+    }
+
+    /// Whether a closure gives the variable `name` to a call, and so takes it from its owner.
+    fn is_passed_on(&self, name: &Name, closure: NodeId) -> bool {
+        let is_it = |&arg: &NodeId| matches!(&self.code[arg], Node::Path(path) if path[..] == [name.clone()]);
+        self.code.nodes_within(closure).any(|node| {
+            matches!(node, Node::Call { args, .. } | Node::MethodCall { args, .. } if args.iter().any(is_it))
+        })
     }
 
     fn capture(&self, value: Value) -> Argument {

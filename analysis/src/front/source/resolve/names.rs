@@ -147,12 +147,24 @@ impl Index {
 
     /// A Rust enum's variant, or a constant of an `impl`.
     pub(crate) fn associated_constant(&self, record: ItemId, name: &Name) -> Option<ItemId> {
-        let owner = &self.record(record).name;
-        let globals = self.items.get(name)?.iter().filter_map(|item| match item {
-            Item::Global(id) if self.global(*id).scope.last() == Some(owner) => Some(*id),
-            _ => None,
-        });
-        globals.max_by_key(|id| self.nearness(record.file, id.file))
+        self.associated(record, name, |item| matches!(item, Item::Global(_)))
+    }
+
+    pub(super) fn associated_type(&self, owner: &Ty, name: &Name) -> Option<ItemId> {
+        let &Ty::Record(record, _) = owner else { return None };
+        self.associated(record, name, |item| matches!(item, Item::Alias(_)))
+    }
+
+    fn associated(
+        &self,
+        record: ItemId,
+        name: &Name,
+        is_wanted: fn(Item) -> bool,
+    ) -> Option<ItemId> {
+        let owner = Some(&self.record(record).name);
+        let items = self.items.get(name)?.iter().copied();
+        let own = items.filter(|&item| is_wanted(item) && self.scope_of(item).last() == owner);
+        own.map(Item::id).max_by_key(|id| self.nearness(record.file, id.file))
     }
 
     /// A function of `record` or of what it inherits from.

@@ -41,9 +41,21 @@ impl Shapes {
         for ty in contents.iter().flat_map(|(_, fields)| fields).chain(&globals) {
             as_record(owned(ty)).into_iter().for_each(|id| *homes.entry(id).or_default() += 1);
         }
+        // The most references to each record that any one record or global has.
+        let mut referrers: FxHashMap<ItemId, usize> = FxHashMap::default();
+        for types in contents.iter().map(|(_, fields)| &fields[..]).chain(globals.chunks(1)) {
+            let referred: Vec<ItemId> =
+                types.iter().filter_map(|ty| as_record(innermost(ty))).collect();
+            for &id in &referred {
+                let most = referrers.entry(id).or_default();
+                *most = referred.iter().filter(|&&other| other == id).count().max(*most);
+            }
+        }
         let is_wrapper = |(id, fields): &&(ItemId, Vec<Ty>)| match homes.get(id) {
-            None => matches!(&fields[..], [only] if matches!(owned(only), Ty::Atomic(_))),
-            Some(1) => false,
+            None | Some(1) if matches!(&fields[..], [only] if matches!(owned(only), Ty::Atomic(_))) => {
+                referrers.get(id) != Some(&1)
+            }
+            None | Some(1) => false,
             Some(_) => !index.is_rust || concurrent.contains(id) || is_generic(index, *id),
         };
         let wrappers = contents.iter().filter(is_wrapper).map(|(id, _)| *id).collect();
@@ -90,6 +102,10 @@ fn owned(ty: &Ty) -> &Ty {
         Ty::Container(inner) | Ty::Volatile(inner) => owned(inner),
         _ => ty,
     }
+}
+
+fn innermost(ty: &Ty) -> &Ty {
+    ty.inner().map_or(ty, innermost)
 }
 
 fn as_record(ty: &Ty) -> Option<ItemId> {

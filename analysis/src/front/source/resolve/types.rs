@@ -159,7 +159,19 @@ impl Index {
                     if path.len() == 1 {
                         return bound.clone();
                     } else if self.is_rust {
-                        return Ty::Unknown;
+                        let associated =
+                            self.associated_type(bound, &path[1]).filter(|_| path[0] == "Self");
+                        let (Some(alias), Some(left)) = (associated, aliases_left.checked_sub(1))
+                        else {
+                            return Ty::Unknown;
+                        };
+                        *aliases_left = left;
+                        return self.resolve_within(
+                            from,
+                            &self.alias(alias).ty,
+                            generics,
+                            aliases_left,
+                        );
                     }
                 }
                 let args = args.iter().map(resolve).collect();
@@ -204,7 +216,10 @@ impl Index {
                 }
             }
             (Type::Named(path, args), referent) => {
-                match (library::kind(&path[path.len() - 1], self.is_rust), referent) {
+                let name = &path[path.len() - 1];
+                let is_own =
+                    matches!(referent, Ty::Record(id, _) if self.record(*id).name == *name);
+                match (library::kind(name, self.is_rust).filter(|_| !is_own), referent) {
                     (Some(Kind::Owner | Kind::Shared), _) => {
                         self.infer(&args[0], referent, generics)
                     }
