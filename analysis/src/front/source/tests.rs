@@ -1,7 +1,6 @@
 //! Resolution, lowering and linking, seen through the warnings that they lead to.
 
-use crate::fixture::{Fixture, check};
-use crate::races::source::tests::{cases, fixture_text};
+use crate::fixture::{Fixture, check, programs};
 
 const PRELUDE: &str = "use std::sync::atomic::{AtomicBool, Ordering::*};
 static A: AtomicBool = AtomicBool::new(false);
@@ -121,9 +120,8 @@ fn expansion_is_bounded() {
 #[test]
 fn after_random_edits_the_incremental_result_is_the_fresh_one() {
     let count = std::env::var("ORF_CASES").map_or(150, |count| count.parse().unwrap());
-    let files = [cases("bugs"), cases("quiet")].concat();
-    let files: Vec<_> = files.into_iter().filter(|path| path.is_file()).collect();
-    let texts: Vec<String> = files.iter().map(|path| fixture_text(path)).collect();
+    let texts = programs("rust").into_iter().chain(programs("source")).map(|(_, text)| text);
+    let texts: Vec<String> = texts.filter(|text| text.matches("//- ").count() == 1).collect();
     let mut random = fastrand::Rng::with_seed(5);
     for _ in 0..count {
         let (header, text) = random.choice(&texts).unwrap().split_once('\n').unwrap();

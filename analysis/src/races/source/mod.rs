@@ -9,7 +9,7 @@ mod locks;
 mod policy;
 mod sides;
 #[cfg(test)]
-pub(crate) mod tests;
+mod tests;
 mod walk;
 
 use std::collections::{BTreeMap, BTreeSet};

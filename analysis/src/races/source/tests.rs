@@ -1,62 +1,29 @@
-//! The cases in `tests/source` and `tests/real-code`, and the settings that bear on the policy.
+//! The programs in `tests/source` and `tests/rust`, and the settings that bear on the policy.
 
-use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use crate::fixture::Fixture;
+use crate::fixture::{Fixture, in_repository, programs};
 use crate::ide::Severity;
 use crate::{FunctionRole, Unit};
 
-fn folder(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests").join(name)
-}
-
-fn entries(folder: &Path) -> Vec<PathBuf> {
-    let mut entries: Vec<_> = fs::read_dir(folder).unwrap().map(|it| it.unwrap().path()).collect();
-    entries.sort();
-    assert!(!entries.is_empty());
-    entries
-}
-
-/// A file, or all the files of a folder, as a fixture's text.
-pub(crate) fn fixture_text(path: &Path) -> String {
-    if path.is_dir() {
-        return entries(path).iter().map(|entry| fixture_text(entry)).collect();
-    }
-    let name = path.strip_prefix(folder("")).unwrap().display();
-    format!("//- {name}\n{}", fs::read_to_string(path).unwrap())
-}
-
-pub(crate) fn cases(kind: &str) -> Vec<PathBuf> {
-    entries(&folder("real-code").join(kind))
-}
-
 #[test]
-fn each_bug_is_warned_of_and_is_quiet_once_fixed() {
-    for case in cases("bugs") {
-        let mut fixture = Fixture::new(&fixture_text(&case));
-        assert!(!fixture.races().is_empty(), "{case:?}");
+fn each_program_has_the_warnings_that_it_marks_until_it_is_fixed() {
+    for (name, text) in programs("rust") {
+        let mut fixture = Fixture::new(&text);
+        assert_eq!(fixture.races().is_empty(), name.contains("quiet_"), "{name}");
         fixture.check();
         let fix = fixture.analysis().barrier_fix(fixture.unit(), &fixture.races());
         fixture.apply(&fix.edits);
-        assert_eq!(fixture.diagnostics(), [], "{case:?}");
-    }
-}
-
-#[test]
-fn correct_code_that_looks_racy_is_quiet() {
-    for case in cases("quiet") {
-        assert_eq!(Fixture::new(&fixture_text(&case)).diagnostics(), [], "{case:?}");
+        assert_eq!(fixture.diagnostics(), [], "{name}");
     }
 }
 
 /// They are all in one workspace, where each bug shares its names with its fix.
 #[test]
 fn the_public_bugs_give_their_expected_races() {
-    let expected = fs::read_to_string(folder("source/expected.json")).unwrap();
+    let expected = std::fs::read_to_string(in_repository("tests/source/expected.json")).unwrap();
     let expected: serde_json::Value = serde_json::from_str(&expected).unwrap();
-    let programs = entries(&folder("source")).into_iter().filter(|entry| entry.is_dir());
-    let fixture = Fixture::new(&programs.map(|case| fixture_text(&case)).collect::<String>());
+    let fixture = Fixture::new(&programs("source").into_iter().map(|it| it.1).collect::<String>());
     let (analysis, files) = (fixture.analysis(), fixture.analysis().files());
     let diagnostics = [Unit::C, Unit::Rust].into_iter().flat_map(|unit| analysis.diagnostics(unit));
     let mut found: Vec<_> = diagnostics
