@@ -161,7 +161,7 @@ pub(crate) fn read(path: &str) -> String {
     std::fs::read_to_string(in_repository(path)).expect(path)
 }
 
-fn in_repository(path: &str) -> PathBuf {
+pub(crate) fn in_repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(path)
 }
 
