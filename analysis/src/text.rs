@@ -22,11 +22,15 @@ pub enum Language {
 impl Language {
     /// The language that a file's extension implies.
     pub fn of_path(path: &Path) -> Option<Language> {
-        match path.extension()?.to_str()? {
+        let extension = path.extension()?.to_str()?;
+        match extension.to_ascii_lowercase().as_str() {
+            // To compilers the capital letter means C++.
+            "c" if extension == "C" => Some(Language::Cpp),
             "orf" => Some(Language::Orf),
             "c" | "h" => Some(Language::C),
-            "cc" | "cpp" | "cxx" | "c++" | "C" | "hh" | "hpp" | "hxx" | "h++" | "ipp" | "inl"
-            | "tcc" => Some(Language::Cpp),
+            "cc" | "cpp" | "cxx" | "c++" | "hh" | "hpp" | "hxx" | "h++" | "ipp" | "inl" | "tcc" => {
+                Some(Language::Cpp)
+            }
             "rs" => Some(Language::Rust),
             _ => None,
         }

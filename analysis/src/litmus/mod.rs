@@ -59,7 +59,10 @@ fn search(text: &str, machine: MemoryModel, budget: &Budget) -> Checked<Report> 
     let survey = explore::survey(&lowered.program, machine.into(), budget);
     if let Some(fault) = survey.failures.first() {
         let at = lowered.program[fault.site].range.start().into();
-        return mistake(at, "this instruction can reach an address that is not a whole location");
+        return mistake(
+            at,
+            "this instruction can reach an address that holds no location of its size",
+        );
     }
     Ok(Report::new(&test, &lowered, &survey.outcomes, survey.limit))
 }

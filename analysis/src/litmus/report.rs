@@ -1,5 +1,6 @@
 //! A test's final states and its answer, as herd7 prints them.
 
+use std::cmp::Ordering;
 use std::fmt::{self, Write};
 
 use super::lower::{Lowered, Watched};
@@ -34,37 +35,28 @@ pub struct Report {
 }
 
 impl Report {
-    pub(super) fn new(
-        test: &Test<'_>,
-        lowered: &Lowered<'_>,
+    pub(super) fn new<'a>(
+        test: &Test<'a>,
+        lowered: &Lowered<'a>,
         outcomes: &[Vec<i64>],
         limit: Option<Limit>,
     ) -> Report {
         let question = &test.question;
-        let shown = || lowered.watched.iter().filter(|watched| watched.is_shown);
-        let mut states: Vec<(Vec<Value<'_>>, bool)> = (outcomes.iter())
+        let mut states: Vec<State<'_, '_>> = (outcomes.iter())
             .map(|outcome| State { lowered, outcome })
             .filter(|state| question.filter.as_ref().is_none_or(|it| state.satisfies(it)))
-            .map(|state| {
-                (
-                    shown().map(|it| state.value(it)).collect(),
-                    state.satisfies(&question.proposition),
-                )
-            })
             .collect();
-        states.sort_unstable();
-        states.dedup();
+        states.sort_by(|a, b| a.order(b, test.arch));
+        states.dedup_by(|a, b| a.order(b, test.arch).is_eq());
         let printer = || Printer { out: String::with_capacity(64), arch: test.arch, lowered };
-        let labels: Vec<String> =
-            shown().map(|it| printer().with(|out| out.label(it.location))).collect();
+        let shown = lowered.watched.iter().filter(|watched| watched.is_shown);
+        let labels: Vec<(String, &Watched<'_>)> =
+            shown.map(|it| (printer().with(|out| out.label(it.location)), it)).collect();
         Report {
             name: test.name.to_owned(),
             kind: question.kind,
-            satisfying: states.iter().filter(|(_, satisfies)| *satisfies).count(),
-            states: states
-                .iter()
-                .map(|(values, _)| printer().with(|it| it.state(&labels, values)))
-                .collect(),
+            satisfying: states.iter().filter(|it| it.satisfies(&question.proposition)).count(),
+            states: states.iter().map(|it| printer().with(|out| out.state(&labels, it))).collect(),
             condition: printer().with(|it| it.condition(question.kind, &question.proposition)),
             hash: test.hash.map(str::to_owned),
             limit,
@@ -134,6 +126,23 @@ impl<'a> State<'_, 'a> {
         }
     }
 
+    /// By what is shown. herd7 sorts machine words, in which a narrower negative number is large.
+    fn order(&self, other: &Self, arch: Arch) -> Ordering {
+        for watched in self.lowered.watched.iter().filter(|watched| watched.is_shown) {
+            let word = Type { signed: watched.kind.width >= arch.pointer().width, ..watched.kind };
+            let key =
+                |state: &Self, slot: usize| self.lowered.memory.value(state.outcome[slot], word);
+            let differing =
+                watched.slots.clone().filter(|&slot| self.outcome[slot] != other.outcome[slot]);
+            if let Some(order) =
+                differing.map(|slot| key(self, slot).cmp(&key(other, slot))).find(|it| it.is_ne())
+            {
+                return order;
+            }
+        }
+        Ordering::Equal
+    }
+
     fn satisfies(&self, proposition: &Proposition<'a>) -> bool {
         let watched = |location: &Location<'a>| self.lowered.watched(*location);
         match proposition {
@@ -173,10 +182,10 @@ impl<'a> Printer<'_, 'a> {
         self.out
     }
 
-    fn state(&mut self, labels: &[String], values: &[Value<'a>]) -> fmt::Result {
-        for (label, value) in labels.iter().zip(values) {
+    fn state(&mut self, labels: &[(String, &Watched<'a>)], state: &State<'_, 'a>) -> fmt::Result {
+        for (label, watched) in labels {
             self.out.push_str(label);
-            self.value(value)?;
+            self.value(&state.value(watched))?;
             self.out.push_str("; ");
         }
         self.out.pop();

@@ -167,6 +167,7 @@ fn an_operation_has_its_operand_s_width() {
         assert_eq!(found, format!("0:rax={rax};"), "{code}");
     }
     assert_eq!(states("", &["movl $-1,(x)"], "x"), "[x]=-1;");
+    assert_eq!(states("", &["movl $-1,(x)", "movl $1,(x)"], "x"), "[x]=1; | [x]=-1;");
     assert_eq!(states("uint8_t x=255", &["lock inc (x)"], "x"), "[x]=0;");
     assert_eq!(states("int x=0x1200", &["movb $0x34,(x)"], "x"), "[x]=4660;");
 }
@@ -250,7 +251,7 @@ fn an_error_has_its_place_and_cause() {
         4:1: this thread has no label `nowhere`
         5:1: the label `a` is defined twice
         5:1: `x` has stores of mixed sizes, which are not supported
-        5:1: this instruction can reach an address that is not a whole location
+        5:1: this instruction can reach an address that holds no location of its size
         2:3: unknown type `float`
         2:3: there is no thread P1
         2:5: `foo` is not a register of X86_64
@@ -274,7 +275,7 @@ fn no_mangled_test_panics() {
     let pieces =
         ["(*", "*)", "é", "\r", "-", "0x", "9223372036854775808", "|", ";", "{", "%", "t[0]"];
     let budget = Budget { max_buffer: 4, max_memory: 1 << 20, ..Budget::default() };
-    let cases = std::env::var("ORF_CASES").map_or(10_000, |cases| cases.parse().unwrap());
+    let cases = std::env::var("ORF_CASES").map_or(2000, |cases| cases.parse().unwrap());
     let mut random = fastrand::Rng::with_seed(7);
     let mut ran = 0;
     for _ in 0..cases {

@@ -135,10 +135,12 @@ impl<'a> Translator<'_, 'a> {
             return Ok(());
         }
         let mut exits = Vec::new();
-        for cell in reachable(memory, address.global) {
+        for cell in reachable(memory, address.global, width) {
+            // An access that this cell does not support fails only if it happens.
+            let Ok(op) = on(memory, cell) else { continue };
             let start = Expr::Const(memory.address(cell.0, cell.1));
             let next = self.jump_if(Some(binary(NotEqual, target.clone(), start)));
-            self.emit(on(memory, cell)?);
+            self.emit(op);
             exits.push(self.jump_if(None));
             self.aim(next, self.next_pc());
         }
@@ -148,11 +150,14 @@ impl<'a> Translator<'_, 'a> {
     }
 }
 
-/// The elements of the global that an address names, or else of all whose address is taken.
-fn reachable(memory: &Memory<'_>, named: Option<&str>) -> Vec<(usize, u32)> {
-    let globals = memory.globals.iter().enumerate();
+/// The elements of the global that an address names, or else of those whose address is taken. A
+/// global wider than the access counts only if none has just its width.
+fn reachable(memory: &Memory<'_>, named: Option<&str>, width: Width) -> Vec<(usize, u32)> {
+    let globals = (memory.globals.iter().enumerate())
+        .filter(|(_, global)| named.map_or(global.is_pointed_at, |name| name == global.name));
+    let has_match = globals.clone().any(|(_, global)| global.kind.width == width);
     globals
-        .filter(|(_, global)| named.map_or(global.is_pointed_at, |name| name == global.name))
+        .filter(|(_, global)| !has_match || global.kind.width <= width)
         .flat_map(|(index, global)| (0..global.length).map(move |element| (index, element)))
         .collect()
 }
