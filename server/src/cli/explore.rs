@@ -1,18 +1,22 @@
 //! `orf explore`
 
+use std::io::Write;
 use std::path::PathBuf;
 
 use orf_analysis::MemoryModel::{Pso, Rs, Sc, Tso};
-use orf_analysis::explore::{self, Limit, Quantifier};
+use orf_analysis::explore::{self, Exploration, Limit, Quantifier};
 use serde_json::{Value, json};
 
 use super::formats::location;
 use super::inputs::Input;
 use super::options::{self, Format, LimitArgs, Overrides};
 use super::searching::{self, Export, Searches};
-use super::{Outcome, Status, output};
+use super::{Outcome, Status, Stopped, output};
 use crate::render::View;
 use crate::search::Explored;
+
+/// How many bytes of outcomes are gathered for one write.
+const CHUNK: usize = 1 << 16;
 
 #[derive(clap::Args)]
 #[command(mut_arg("model", |arg| arg.value_parser(options::models(&[Sc, Rs, Tso, Pso]))))]
@@ -50,12 +54,44 @@ pub(super) fn run(args: &Args) -> Outcome {
     let traces = searching::shown(view, &report.traces);
     match args.format {
         Format::Text => output::styled(&report.text)?,
-        Format::Json => output::json(&json(view, &explored, searching::traces_json(&traces)))?,
+        Format::Json => {
+            let rest = json(view, &explored, searching::traces_json(&traces));
+            print_with_outcomes(&rest, &explored.found)?;
+        }
     }
     args.export.write(&traces)?;
     let found = &explored.found;
     let is_wrong = explored.breaks_forall() || !found.failures.is_empty() || found.hang.is_some();
     Ok(Status::Found.when(is_wrong).max(Status::Limited.when(found.limit.is_some())))
+}
+
+/// Prints `report` with the outcomes as its last field, one to a line. As a `Value`, they could
+/// take far more memory than the search did.
+fn print_with_outcomes(report: &Value, found: &Exploration) -> Result<(), Stopped> {
+    let key = |(index, name): (usize, &String)| {
+        format!("{}{}: ", if index > 0 { ", " } else { "" }, Value::from(name.as_str()))
+    };
+    let keys: Vec<String> = found.names.iter().enumerate().map(key).collect();
+    let head = output::json_text(report);
+    let mut out = Vec::from(head.strip_suffix("\n}\n").unwrap_or(&head));
+    out.extend_from_slice(b",\n  \"outcomes\": [");
+    for (index, outcome) in found.outcomes.iter().enumerate() {
+        out.extend_from_slice(if index > 0 { b",\n    {" } else { b"\n    {" });
+        for (key, &value) in keys.iter().zip(outcome) {
+            out.extend_from_slice(key.as_bytes());
+            match value {
+                0..=9 => out.push(b'0' + value as u8),
+                _ => drop(write!(out, "{value}")),
+            }
+        }
+        out.push(b'}');
+        if out.len() >= CHUNK {
+            output::raw(&out)?;
+            out.clear();
+        }
+    }
+    out.extend_from_slice(b"\n  ]\n}\n");
+    output::raw(&out)
 }
 
 fn json(view: View<'_>, explored: &Explored, traces: Value) -> Value {
@@ -81,7 +117,6 @@ fn json(view: View<'_>, explored: &Explored, traces: Value) -> Value {
         "limit": found.limit.map(Limit::name),
         "states": found.states,
         "stored_bytes": found.stored_bytes,
-        "outcomes": found.outcomes.iter().map(outcome).collect::<Value>(),
         "condition": condition,
         "failed_assertions": failed_lines,
         "failures": failures.collect::<Value>(),

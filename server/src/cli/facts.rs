@@ -47,7 +47,7 @@ fn text(view: View<'_>, functions: &[FunctionFacts]) -> Text {
         for reason in &function.reasons {
             let (emphasis, answer) =
                 if reason.holds { (style::BOLD, "yes") } else { (style::FAINT, "no") };
-            let label = format!("  {:<16} {answer:<4}", reason.fact);
+            let label = format!("  {:<16} {answer:<5}", reason.fact);
             let place = view.place_from(function.span.file, reason.span);
             text.paragraph((emphasis, &label), &format!("{} ({place})", reason.text), view.width);
         }

@@ -32,13 +32,17 @@ pub(super) fn styled(text: impl Display) -> Result<(), Stopped> {
 }
 
 pub(super) fn json(value: &Value) -> Result<(), Stopped> {
+    raw(json_text(value).as_bytes())
+}
+
+pub(super) fn json_text(value: &Value) -> String {
     let mut text = format!("{value:#}\n");
     // JSON allows these raw in a string, but a terminal would obey them.
     let is_raw = |character: char| character > '~' && is_unprintable(character);
     while let Some(character) = text.chars().find(|&character| is_raw(character)) {
         text = text.replace(character, &format!("\\u{:04x}", character as u32));
     }
-    raw(text.as_bytes())
+    text
 }
 
 pub(super) fn raw(bytes: &[u8]) -> Result<(), Stopped> {

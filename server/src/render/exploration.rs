@@ -8,7 +8,7 @@ use super::text::Line;
 use super::{Report, Text, View, counted, style};
 use crate::search::Explored;
 
-/// A longer list shows first the outcomes that SC cannot produce.
+/// Those that SC cannot produce come first, so they are the last to be left out.
 const MOST_OUTCOMES: usize = 64;
 
 impl View<'_> {
@@ -57,19 +57,16 @@ impl View<'_> {
     fn outcomes(&self, text: &mut Text, explored: &Explored) {
         let found = &explored.found;
         let so_far = if found.limit.is_some() { " so far" } else { "" };
-        let beyond_sc = found.outcomes.iter().filter(|it| explored.is_beyond_sc(it)).count();
+        let (beyond_sc, ordinary): (Vec<_>, Vec<_>) =
+            found.outcomes.iter().partition(|outcome| explored.is_beyond_sc(outcome));
         let heading = text.line().add(style::BOLD, &counted(found.outcomes.len(), "outcome"));
         heading.plain(so_far);
-        if beyond_sc > 0 {
-            heading.plain(&format!(", {beyond_sc} that SC cannot produce"));
+        if !beyond_sc.is_empty() {
+            heading.plain(&format!(", {} that SC cannot produce", beyond_sc.len()));
         } else if let Some(limit) = explored.on_sc.as_ref().and_then(|sc| sc.limit) {
             heading.plain(&format!(" (not compared with SC: that search {limit})"));
         }
-        let mut shown: Vec<&Vec<i64>> = found.outcomes.iter().collect();
-        if shown.len() > MOST_OUTCOMES {
-            shown.sort_by_key(|outcome| !explored.is_beyond_sc(outcome));
-            shown.truncate(MOST_OUTCOMES);
-        }
+        let shown: Vec<_> = beyond_sc.into_iter().chain(ordinary).take(MOST_OUTCOMES).collect();
         if !found.names.is_empty() {
             outcome_rows(text, explored, &shown);
         }

@@ -104,13 +104,13 @@ impl View<'_> {
     }
 
     fn row_place(&self, step: &Step, home: FileId, in_operation: bool) -> String {
-        let line = self.files.line(step.span);
-        let is_flush = matches!(step.action, Action::Flush(_));
-        match self.files[step.span.file].path().file_name() {
-            _ if step.span.file == home => line.to_string(),
+        if step.span.file == home {
+            self.files.line(step.span).to_string()
+        } else if in_operation || matches!(step.action, Action::Flush(_)) {
             // The line of the call, or of the write, says enough.
-            Some(name) if !in_operation && !is_flush => format!("{}:{line}", name.display()),
-            _ => String::new(),
+            String::new()
+        } else {
+            self.short_place(step.span)
         }
     }
 }

@@ -53,6 +53,12 @@ impl<'a> View<'a> {
         format!("{}:{}", self.path(span), self.files.line(span))
     }
 
+    /// As [`View::place`], without the folder.
+    fn short_place(&self, span: Span) -> String {
+        let name = self.files[span.file].path().file_name().unwrap_or_default();
+        format!("{}:{}", name.display(), self.files.line(span))
+    }
+
     /// For a reader who is looking at `home`: `line 3`, or `other.c:3`.
     pub(crate) fn place_from(&self, home: FileId, span: Span) -> String {
         if span.file == home { format!("line {}", self.files.line(span)) } else { self.place(span) }

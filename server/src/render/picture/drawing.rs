@@ -43,6 +43,9 @@ impl Drawing {
         let source = memory
             + widest((0..trace.steps.len()).map(|at| stored(trace, at)).chain(["memory".into()]));
         drawing.headings(trace, &lanes, [memory, source]);
+        let cycle = cycle::essential_edges(trace);
+        // Under the boxes, so that no arrow strikes out a step.
+        cycle.iter().for_each(|&edge| drawing.arrow(trace, edge, &lanes));
         for (index, step) in trace.steps.iter().enumerate() {
             let y = row(index);
             drawing.text(MARGIN, y, "faint", &(index + 1).to_string());
@@ -50,9 +53,9 @@ impl Drawing {
             drawing.buffers(trace, index, &lanes);
             drawing.text(memory, y, "", &stored(trace, index));
             let line = shortened(view.source_line(step.span), WIDEST_TEXT);
-            drawing.text(source, y, "faint", &format!("{}  {line}", view.place(step.span)));
+            drawing.text(source, y, "faint", &format!("{}  {line}", view.short_place(step.span)));
         }
-        drawing.legend(trace, &lanes);
+        drawing.legend(trace, &cycle);
         drawing
     }
 
@@ -69,7 +72,7 @@ impl Drawing {
     fn rectangle(&mut self, (x, y): (usize, usize), (width, height): (usize, usize), class: &str) {
         let _ = writeln!(
             self.body,
-            r#"<rect x="{x}" y="{y}" width="{width}" height="{height}" rx="4" class="{class}"/>"#
+            r#"<rect x="{x}" y="{y}" width="{width}" height="{height}" class="{class}"/>"#
         );
     }
 
@@ -113,15 +116,14 @@ impl Drawing {
         }
     }
 
-    fn legend(&mut self, trace: &Trace, lanes: &[Lane]) {
+    fn legend(&mut self, trace: &Trace, cycle: &[Edge]) {
         let mut y = row(trace.steps.len()) + PADDING;
         let start = shortened(&steps::contents(&trace.memory), 3 * WIDEST_TEXT);
         self.text(MARGIN, y, "faint", &format!("Memory starts as [{start}]."));
-        for edge in cycle::essential_edges(trace) {
-            self.arrow(trace, edge, lanes);
+        for edge in cycle {
             y += BOX_HEIGHT;
             self.text(MARGIN, y, "cycle", &format!("{} → {}", edge.from + 1, edge.to + 1));
-            self.text(MARGIN + 11 * CHARACTER, y, "", &cycle::reason(trace, &edge));
+            self.text(MARGIN + 11 * CHARACTER, y, "", &cycle::reason(trace, edge));
         }
     }
 
