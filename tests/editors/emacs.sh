@@ -5,7 +5,7 @@ cd "$(dirname "$0")/../.."
 # shellcheck source=tests/editors/tools.sh
 . tests/editors/tools.sh
 
-need_debian emacs emacs-nox elpa-eglot
+need_debian emacs-nox elpa-eglot
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 export TMPDIR="$scratch" XDG_CACHE_HOME="$scratch"

@@ -6,7 +6,7 @@ cd "$(dirname "$0")/../.."
 . tests/editors/tools.sh
 
 need_node_modules editors/vscode
-need_debian luacheck lua-check
+need_debian lua-check
 PATH="editors/vscode/node_modules/.bin:$PATH"
 
 npm --prefix editors/vscode run --silent typecheck

@@ -5,7 +5,7 @@ cd "$(dirname "$0")/../.."
 # shellcheck source=tests/editors/tools.sh
 . tests/editors/tools.sh
 
-need_debian pngquant pngquant fonts-jetbrains-mono
+need_debian pngquant fonts-jetbrains-mono
 picture=docs/images/counterexample.png
 tests/editors/vscode.sh tests/editors/vscode/screenshot.mjs "$picture"
 pngquant --force --nofs --strip --output "$picture" 128 "$picture"

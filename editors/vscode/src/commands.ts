@@ -26,7 +26,7 @@ export function registerCommands(server: Server, log: vscode.OutputChannel): vsc
 async function runAtCursor(server: Server, command: string): Promise<void> {
   const editor = vscode.window.activeTextEditor;
   if (editor === undefined || !vscode.languages.match(checkedDocuments(), editor.document)) {
-    void vscode.window.showInformationMessage("Open a file that orf checks first.");
+    void vscode.window.showInformationMessage("Open a .orf file, or one in a language of orf.sourceLanguages.");
     return;
   }
   const client = await server.running();

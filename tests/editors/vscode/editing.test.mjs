@@ -137,7 +137,7 @@ test("the model comes from orf.toml until the status item changes it, and outlas
   return inFile("passing.orf", files, async (window) => {
     await window.warnings.first().waitFor();
     await window.status.getByText("orf: PSO").click();
-    await window.pick("TSO");
+    await window.choice("TSO").click();
     await window.status.getByText("orf: TSO").waitFor();
     await warned(window, []);
 

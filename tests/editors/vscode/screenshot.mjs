@@ -33,7 +33,7 @@ await window.use(async ({ page, panel, editor, selectedStep }) => {
   await window.run("View: New Editor Group Below");
   await window.run("Go to File...");
   await page.keyboard.type("spinlock.orf");
-  await window.pick("spinlock.orf");
+  await window.choice("spinlock.orf").click();
   await window.showing("spinlock.orf").waitFor();
 
   await panel.locator("tbody tr", { hasText: "stale read" }).click();

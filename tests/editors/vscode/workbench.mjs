@@ -6,17 +6,18 @@ import { setTimeout as pause } from "node:timers/promises";
 
 /** How long anything may take before the test fails, in milliseconds. */
 export const PATIENCE = Number(process.env.ORF_PATIENCE ?? 180) * 1000;
-/** How long to wait for the effect of a gesture that the window may have dropped, before making it again. */
-const RETRY = { timeout: 4000 };
 
-/** Runs `attempt` until it stops throwing. */
+/**
+ * Runs `attempt` until it stops throwing. A window that is still starting drops gestures, so each attempt is given options
+ * that limit its wait for an effect. The limit grows, in case the window is only slow.
+ */
 export async function eventually(attempt) {
-  const deadline = Date.now() + PATIENCE;
+  const start = Date.now();
   for (;;) {
     try {
-      return await attempt();
+      return await attempt({ timeout: 3000 + Date.now() - start });
     } catch (error) {
-      if (Date.now() > deadline) throw error;
+      if (Date.now() - start > PATIENCE) throw error;
       await pause(150);
     }
   }
@@ -50,9 +51,9 @@ export class Workbench {
   }
 
   async openFile(name) {
-    await eventually(async () => {
+    await eventually(async (limit) => {
       await this.page.getByRole("treeitem", { name }).first().dblclick();
-      await this.showing(name).waitFor(RETRY);
+      await this.showing(name).waitFor(limit);
     });
   }
 
@@ -89,23 +90,25 @@ export class Workbench {
   }
 
   async run(command) {
-    await eventually(async () => {
+    await eventually(async (limit) => {
       await this.page.keyboard.press("F1");
-      await this.page.locator(".quick-input-box input").fill(`>${command}`, RETRY);
-      await this.page.locator(".quick-input-list .label-name").getByText(command, { exact: true }).first().click(RETRY);
+      await this.page.locator(".quick-input-box input").fill(`>${command}`, limit);
+      await this.choice(command).waitFor(limit);
     });
+    await this.choice(command).click();
   }
 
-  async pick(label) {
-    await this.page.locator(".quick-input-list .label-name").getByText(label, { exact: true }).first().click();
+  /** An entry of the open quick pick. */
+  choice(label) {
+    return this.page.locator(".quick-input-list .label-name").getByText(label, { exact: true }).first();
   }
 
   async hover(lineText, word, expected) {
     const hover = this.page.locator(".monaco-hover:visible", { hasText: expected });
-    await eventually(async () => {
+    await eventually(async (limit) => {
       await this.page.mouse.move(0, 0);
-      await this.line(lineText).getByText(word).first().hover(RETRY);
-      await hover.waitFor(RETRY);
+      await this.line(lineText).getByText(word).first().hover(limit);
+      await hover.waitFor(limit);
     });
     return hover.innerText();
   }
@@ -113,10 +116,10 @@ export class Workbench {
   /** Chooses from the light bulb at the cursor. */
   async codeAction(title) {
     const item = this.page.locator(".action-widget .monaco-list-row", { hasText: title }).first();
-    await eventually(async () => {
+    await eventually(async (limit) => {
       await this.page.keyboard.press("Escape");
       await this.page.keyboard.press("Control+.");
-      await item.waitFor(RETRY);
+      await item.waitFor(limit);
     });
     // The menu ignores the pointer until it has moved.
     await item.hover({ force: true });
