@@ -25,7 +25,7 @@ orf check --confirm --format sarif examples tests/models tests/source/print-lane
     "$scratch" absent.orf >"$scratch/report.sarif" 2>/dev/null || status=$?
 [[ $status == 2 ]]
 grep -q codeFlows "$scratch/report.sarif"
-check-jsonschema --schemafile "$scratch/schema.json" "$scratch/report.sarif"
+check-jsonschema --regex-variant python --schemafile "$scratch/schema.json" "$scratch/report.sarif"
 check-jsonschema --builtin-schema github-workflows .github/workflows/*.yml examples/ci/*.yml
 
 export PRE_COMMIT_HOME=$scratch/pre-commit

@@ -95,7 +95,8 @@ fn file_error(error: ignore::Error, path: &Path) -> Option<FileError> {
             // A dangling link matters only if it stands for a file that would be read.
             let dangling = error.kind() == io::ErrorKind::NotFound;
             let is_hidden = path.file_name()?.as_encoded_bytes().starts_with(b".");
-            let cause = Cause::Read(path.metadata().err().unwrap_or(error));
+            // Asked again, since the walker's own error repeats the path.
+            let cause = Cause::Read(path.read_dir().err().unwrap_or(error));
             (!is_hidden && (!dangling || Language::of_path(path).is_some())).then(|| cause.at(path))
         }
         // A malformed line of an ignore file: git skips it too.

@@ -34,7 +34,9 @@ fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
         return Err(io::Error::new(io::ErrorKind::PermissionDenied, "it is read-only"));
     }
     let folder = target.parent().unwrap_or(&target);
-    let mut temporary = tempfile::Builder::new().prefix(".orf-").tempfile_in(folder)?;
+    // The temporary file's name, which tempfile adds to an error, would mean nothing to the user.
+    let temporary = tempfile::Builder::new().prefix(".orf-").tempfile_in(folder);
+    let mut temporary = temporary.map_err(|error| error.kind())?;
     let file = temporary.as_file_mut();
     file.write_all(bytes)?;
     keep_owner(file, &metadata);
