@@ -58,6 +58,29 @@ impl UnaryOp {
 }
 
 impl BinaryOp {
+    /// The symbols are the same in every language that is read.
+    pub(crate) fn written_as(symbol: &str) -> Option<BinaryOp> {
+        Some(match symbol {
+            "||" => BinaryOp::Or,
+            "&&" => BinaryOp::And,
+            "==" => BinaryOp::Equal,
+            "!=" => BinaryOp::NotEqual,
+            "<" => BinaryOp::Less,
+            "<=" => BinaryOp::LessOrEqual,
+            ">" => BinaryOp::Greater,
+            ">=" => BinaryOp::GreaterOrEqual,
+            "|" => BinaryOp::BitOr,
+            "^" => BinaryOp::BitXor,
+            "&" => BinaryOp::BitAnd,
+            "+" => BinaryOp::Add,
+            "-" => BinaryOp::Subtract,
+            "*" => BinaryOp::Multiply,
+            "/" => BinaryOp::Divide,
+            "%" => BinaryOp::Remainder,
+            _ => return None,
+        })
+    }
+
     /// `None` is a division by zero.
     pub(crate) fn apply(self, left: i64, right: i64) -> Option<i64> {
         Some(match self {

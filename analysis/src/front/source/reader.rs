@@ -147,23 +147,10 @@ impl<'a, Around: Clone> Reader<'a, Around> {
 }
 
 pub(super) fn binary_op(operator: &str) -> Option<BinaryOp> {
-    Some(match operator {
-        "||" | "or" => BinaryOp::Or,
-        "&&" | "and" => BinaryOp::And,
-        "==" => BinaryOp::Equal,
-        "!=" | "not_eq" => BinaryOp::NotEqual,
-        "<" => BinaryOp::Less,
-        "<=" => BinaryOp::LessOrEqual,
-        ">" => BinaryOp::Greater,
-        ">=" => BinaryOp::GreaterOrEqual,
-        "|" => BinaryOp::BitOr,
-        "^" => BinaryOp::BitXor,
-        "&" => BinaryOp::BitAnd,
-        "+" => BinaryOp::Add,
-        "-" => BinaryOp::Subtract,
-        "*" => BinaryOp::Multiply,
-        "/" => BinaryOp::Divide,
-        "%" => BinaryOp::Remainder,
-        _ => return None,
+    BinaryOp::written_as(match operator {
+        "or" => "||",
+        "and" => "&&",
+        "not_eq" => "!=",
+        symbol => symbol,
     })
 }

@@ -102,30 +102,8 @@ fn role(name: &str) -> Role {
         "true" => Role::Leaf(Kind::Truth(true)),
         "false" | "null" => Role::Leaf(Kind::Truth(false)),
         "!" => Role::Not,
-        _ => binary_operator(name).map_or(Role::Nothing, Role::Operator),
+        _ => BinaryOp::written_as(name).map_or(Role::Nothing, Role::Operator),
     }
-}
-
-pub(super) fn binary_operator(symbol: &str) -> Option<BinaryOp> {
-    Some(match symbol {
-        "||" => BinaryOp::Or,
-        "&&" => BinaryOp::And,
-        "==" => BinaryOp::Equal,
-        "!=" => BinaryOp::NotEqual,
-        "<" => BinaryOp::Less,
-        "<=" => BinaryOp::LessOrEqual,
-        ">" => BinaryOp::Greater,
-        ">=" => BinaryOp::GreaterOrEqual,
-        "|" => BinaryOp::BitOr,
-        "^" => BinaryOp::BitXor,
-        "&" => BinaryOp::BitAnd,
-        "+" => BinaryOp::Add,
-        "-" => BinaryOp::Subtract,
-        "*" => BinaryOp::Multiply,
-        "/" => BinaryOp::Divide,
-        "%" => BinaryOp::Remainder,
-        _ => return None,
-    })
 }
 
 struct Copier<'tree> {

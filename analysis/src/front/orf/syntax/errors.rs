@@ -3,10 +3,10 @@
 
 use text_size::TextRange;
 
-use super::copy::binary_operator;
 use super::{ItemKind, Lexer, RESERVED, Token, TokenKind};
 use crate::front::orf::problem::Problem;
 use crate::ide::Code;
+use crate::ir::BinaryOp;
 
 /// The first error, after any `;` that is missing from the end of a line. Never empty.
 pub(super) fn describe(text: &str, skipped: TextRange) -> Vec<Problem> {
@@ -158,7 +158,7 @@ impl<'a> Reader<'a> {
         loop {
             while self.eat("!") || self.eat("-") {}
             self.operand()?;
-            if binary_operator(self.peek(0)).is_none() {
+            if BinaryOp::written_as(self.peek(0)).is_none() {
                 return Ok(());
             }
             self.take();
@@ -295,12 +295,19 @@ fn advice(expected: &str, previous: &str, found: &str) -> Option<&'static str> {
             "write an update in full, as in `x = x + 1`"
         }
         (_, "=") if expected == "`{`" => "compare with `==`",
+        (_, ";") if expected == "`=`" => "this needs a value from the start",
+        (_, ",") if expected == "`;`" => "declare or assign one thing at a time",
+        ("=", "{" | "[") => "every cell of an array starts with the same value",
+        ("for", "(") => "write `for i in low..high`",
         ("<", "<") | (">", ">") => "there are no shifts, so multiply or divide",
         ("..", "=") => "a range excludes its end, so write `low..high + 1`",
         ("mut", _) => "every local can be assigned, with no `mut`",
         ("(" | ",", "&") => "name the cell itself, with no `&`",
         (_, ":") | (")", "-") => "every value is an integer, so no type is written",
         ("int" | "var" | "bool" | "long" | "auto", _) => "declare a local with `let`",
+        _ if expected == "`{`" && found.starts_with(char::is_alphabetic) => {
+            "a body is always in braces"
+        }
         _ => return None,
     })
 }

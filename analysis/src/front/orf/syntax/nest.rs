@@ -108,14 +108,28 @@ impl<'a> Nested<'a> {
         let unclosed = unclosed.or(self.open.pop().map(|open| self.items[open].piece));
         self.open.clear();
         if run.iter().all(|piece| piece.complete) {
-            match stray.filter(|_| run.iter().map(depth_change).sum::<i32>() < 0) {
-                Some(brace) => self.error(brace, "this `}` closes nothing".to_owned()),
-                None => {
-                    let header = unclosed.unwrap_or(run[0]);
-                    let message = format!("this {} lacks its closing `}}`", header.first.text);
-                    self.error(header.range, message);
-                }
-            }
+            self.blame_imbalance(run, unclosed.unwrap_or(run[0]), stray);
+        }
+    }
+
+    fn blame_imbalance(
+        &mut self,
+        run: &[Piece<'a>],
+        unclosed: Piece<'a>,
+        stray: Option<TextRange>,
+    ) {
+        let has_too_many = run.iter().map(depth_change).sum::<i32>() < 0;
+        let took_outer_brace =
+            |piece: &&Piece<'a>| piece.last.text == "}" && piece.last.column < piece.first.column;
+        if let Some(brace) = stray.filter(|_| has_too_many) {
+            self.error(brace, "this `}` closes nothing".to_owned());
+        } else if let Some(name) = run.iter().find(took_outer_brace).and_then(|piece| piece.name) {
+            self.error(name.range(), format!("a block in `{}` lacks its closing `}}`", name.text));
+        } else {
+            self.error(
+                unclosed.range,
+                format!("this {} lacks its closing `}}`", unclosed.first.text),
+            );
         }
     }
 

@@ -57,6 +57,7 @@ pub(super) enum PieceKind {
 pub(super) struct Piece<'a> {
     pub(super) kind: PieceKind,
     pub(super) first: Token<'a>,
+    pub(super) last: Token<'a>,
     /// An import's is its path.
     pub(super) name: Option<Token<'a>>,
     pub(super) range: TextRange,
@@ -126,8 +127,8 @@ impl<'a> Splitter<'a> {
             None if first.text == "}" => (PieceKind::Close, None, true),
             None => (PieceKind::Junk, None, self.skip(first, None)),
         };
-        let range = first.range().cover(self.previous.unwrap_or(first).range());
-        Piece { kind, first, name, range, complete }
+        let last = self.previous.unwrap_or(first);
+        Piece { kind, first, last, name, range: first.range().cover(last.range()), complete }
     }
 
     fn name(&mut self, item: ItemKind) -> Option<Token<'a>> {

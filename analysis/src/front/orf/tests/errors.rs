@@ -37,6 +37,13 @@ fn n() {
     a();
 }
 fn o() { else {} }
+fn p() { let x; }
+fn q() { if (1) return; }
+object R {
+    op last() {
+        if 1 {
+    }
+}
 ",
         expect![[r#"
             1 «;» syntax: expected an expression, found `;`
@@ -55,6 +62,9 @@ fn o() { else {} }
             15 «)» syntax: expected `;` after `)`
             18 «{» syntax: this `{` lacks its closing `}`
             22 «else» syntax: expected a statement, found `else`
+            23 «;» syntax: expected `=`, found `;`; this needs a value from the start
+            24 «return» syntax: expected `{`, found `return`; a body is always in braces
+            26 «last» syntax: a block in `last` lacks its closing `}`
         "#]],
     );
 }
@@ -80,7 +90,7 @@ import \"open
 ",
         expect![[r#"
             1 «x» syntax: expected `;` after `x`
-            3 «;» syntax: expected `=`, found `;`
+            3 «;» syntax: expected `=`, found `;`; this needs a value from the start
             4 «}» syntax: this `}` closes nothing
             5 «op» syntax: an `op` belongs in an object; here, write `fn`
             7 «fn» syntax: an object holds no `fn`; here, write `op`
