@@ -23,11 +23,6 @@ pub(crate) trait Monitor: Sync {
     /// Numbers what reaching `state` shows. The execution is followed no further.
     fn finding(&self, state: &Self::State) -> Option<u32>;
 
-    /// As `finding`, once every thread has ended and every buffer is empty.
-    fn final_finding(&self, _state: &Self::State) -> Option<u32> {
-        None
-    }
-
     /// False lets the search exchange identical threads in this state.
     fn tells_threads_apart(&self, _state: &Self::State) -> bool {
         true
@@ -64,7 +59,7 @@ pub(super) trait Watcher: Sync {
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Status {
     pub(super) finding: Option<u32>,
-    pub(super) final_finding: Option<u32>,
+
     pub(super) tells_threads_apart: bool,
 }
 
@@ -99,7 +94,7 @@ impl<'m, M: Monitor> Memoized<'m, M> {
         let id = self.states.len() as u32;
         let status = Status {
             finding: self.monitor.finding(&state),
-            final_finding: self.monitor.final_finding(&state),
+
             tells_threads_apart: self.monitor.tells_threads_apart(&state),
         };
         self.bytes += 128 + size_of::<M::State>() + self.monitor.heap_size(&state);

@@ -67,7 +67,8 @@ struct Effect {
 
 impl<'a> Footprints<'a> {
     pub(crate) fn new(code: &'a Code<'a>, tid: i64) -> Footprints<'a> {
-        let (ids, footprints) = Default::default();
+        let ids = FxHashMap::with_capacity_and_hasher(7, Default::default());
+        let footprints = Vec::with_capacity(7);
         Footprints { code, tid, precision: Precision::Locals, ids, footprints, bytes: 0 }
     }
 

@@ -111,10 +111,12 @@ impl<'p> Layout<'p> {
         Some(Cell(base + offset + index * width))
     }
 
+    #[inline]
     pub(crate) fn initial(&self, cell: Cell) -> i64 {
         self.initial[cell.index()]
     }
 
+    #[inline]
     pub(crate) fn set_of(&self, cell: Cell) -> CellSet {
         1 << self.bits[cell.index()]
     }

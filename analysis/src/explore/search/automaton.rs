@@ -86,12 +86,19 @@ pub(super) struct Edge {
 }
 
 impl Access {
+    #[inline]
     pub(super) fn conflicts(self, other: Access) -> bool {
         self.writes & (other.reads | other.writes) | self.reads & other.writes != 0
     }
 }
 
 impl ThreadState {
+    /// All that the thread may still do to memory.
+    #[inline]
+    pub(super) fn outlook(&self) -> Access {
+        Access { reads: self.future.reads, writes: self.future.writes | self.buffered }
+    }
+
     pub(super) fn event(&self, input: i64) -> Option<Event> {
         match self.action {
             Action::Choose(low, _) if passes_over(low, input) => None,
@@ -111,8 +118,8 @@ impl<'a> Automaton<'a> {
             footprints: Footprints::new(interpreter.code, interpreter.tid),
             nodes: Vec::with_capacity(8),
             node_ids: HashTable::with_capacity(8),
-            states: Vec::with_capacity(8),
-            state_ids: HashTable::with_capacity(8),
+            states: Vec::with_capacity(14),
+            state_ids: HashTable::with_capacity(14),
             more_edges: FxHashMap::default(),
             bytes: 0,
         };
@@ -132,6 +139,7 @@ impl<'a> Automaton<'a> {
         self.intern_state(0, Buffer::default());
     }
 
+    #[inline]
     pub(super) fn state(&self, id: u32) -> &ThreadState {
         &self.states[id as usize]
     }
@@ -146,11 +154,13 @@ impl<'a> Automaton<'a> {
     }
 
     /// Whether all the thread's writes reach memory in the order of the program.
+    #[inline]
     pub(super) fn is_fifo(&self) -> bool {
         let rules = self.interpreter.rules;
         rules.machine.buffering == Buffering::PerThread && rules.window.is_none()
     }
 
+    #[inline]
     pub(super) fn edge(&self, from: u32, input: i64) -> Option<Edge> {
         let inline = self.state(from).edges.iter().find(|edge| edge.0 == input);
         inline.map(|edge| edge.1).or_else(|| self.more_edges.get(&(from, input)).copied())

@@ -66,6 +66,10 @@ impl States {
         (entry, &self.words[entry.start as usize..end])
     }
 
+    pub(super) fn hashes(&self) -> impl Iterator<Item = u64> {
+        self.entries.iter().map(|entry| entry.hash)
+    }
+
     pub(super) fn truncate(&mut self, len: usize) {
         if let Some(first) = self.entries.get(len) {
             self.words.truncate(first.start as usize);

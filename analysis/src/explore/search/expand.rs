@@ -2,18 +2,15 @@
 
 use smallvec::SmallVec;
 
-use super::automaton::{Access, Readiness};
+use super::automaton::Readiness;
 use super::batch::{Note, Output};
 use super::machine::{Block, Running, Transition};
 use super::packing::WorkingState;
-use super::reduction::{self, Process, ProcessSet, Reducer, members, still_asleep, tied_to_own};
+use super::reduction::{self, Process, ProcessSet, Reducer, members, still_asleep};
 use super::tables::{Interrupt, Lease, Tables};
 use super::trail::Trail;
 use crate::explore::View;
 use crate::explore::code::Action;
-
-/// How often a run of safe steps may go round the threads before its state is stored.
-const MAX_SAFE_ROUNDS: usize = 16;
 
 /// What a worker keeps from one state to the next.
 pub(super) struct Workspace {
@@ -25,7 +22,7 @@ pub(super) struct Workspace {
 #[derive(Default)]
 pub(super) struct Scratch {
     pub(super) transitions: Vec<Transition>,
-    processes: Vec<Process>,
+    pub(super) processes: Vec<Process>,
     reducer: Reducer,
     work: usize,
 }
@@ -70,18 +67,21 @@ impl Expander<'_, '_, '_> {
         self.gather()?;
         let Scratch { processes, reducer, .. } = &mut *self.scratch;
         let (count, view) = (processes.len(), self.machine.tables.view);
-        let mut chosen = None;
-        if count <= 2 * reduction::MAX_THREADS && view != Some(View::Interleavings) {
-            chosen = reducer.choose(&self.machine, processes, asleep);
-        }
+        let reduced = count <= 2 * reduction::MAX_THREADS
+            && view != Some(View::Interleavings)
+            && reducer.choose(&self.machine, processes, asleep);
         if view.is_none() && processes.iter().all(|process| !process.advances) {
             out.note(id, self.check_hang(Some(super::hang::QUICK_STEPS))?);
         }
-        let Some(chosen) = chosen else {
+        if !reduced {
             return (0..count).try_for_each(|process| self.follow(id, packed, process, 0, out));
-        };
+        }
         let (mut asleep, mut sticky) = (asleep, 0);
-        for process in members(chosen & !asleep) {
+        for index in 0..self.scratch.reducer.chosen.len() {
+            let process = self.scratch.reducer.chosen[index];
+            if asleep >> process & 1 == 1 {
+                continue;
+            }
             if self.scratch.processes[process].advances {
                 self.follow(id, packed, process, asleep, out)?;
                 asleep |= 1 << process;
@@ -111,10 +111,7 @@ impl Expander<'_, '_, '_> {
             aborted |= state.action.aborts();
             may_fail |= state.future.may_fail;
         }
-        if ended {
-            let watched = status.final_finding.map(Note::Watched);
-            out.note(id, if tables.view.is_none() { Some(Note::Final) } else { watched });
-        }
+        out.note(id, (ended && tables.view.is_none()).then_some(Note::Final));
         // The others run on after a thread aborts, since it might as well have been slow.
         !ended && (!aborted || may_fail || tables.view.is_some())
     }
@@ -202,137 +199,5 @@ impl Expander<'_, '_, '_> {
         }
         self.machine.set_id(self.machine.tables.threads(), monitor)?;
         self.machine.apply(transition)
-    }
-
-    /// Makes the state fit to store. Gives its sleep set, or `None` if it need not be stored.
-    pub(super) fn finish(&mut self, asleep: ProcessSet) -> Result<Option<ProcessSet>, Interrupt> {
-        let mut asleep = Some(asleep);
-        if self.machine.tables.view != Some(View::Interleavings) {
-            for _ in 0..MAX_SAFE_ROUNDS {
-                if !self.take_safe_steps(&mut asleep)? {
-                    break;
-                }
-            }
-        }
-        asleep.map(|asleep| self.sort_twins(asleep)).transpose()
-    }
-
-    /// Takes the steps that conflict with nothing that another thread may ever do. Each is a
-    /// stubborn set by itself, so the states between them need not be stored. True if that may
-    /// have made more steps safe.
-    fn take_safe_steps(&mut self, asleep: &mut Option<ProcessSet>) -> Result<bool, Interrupt> {
-        let threads = self.machine.tables.threads();
-        let (mut once, mut twice) = (Access::default(), Access::default());
-        for thread in 0..threads {
-            let own = self.outlook(thread);
-            twice.reads |= once.reads & own.reads;
-            twice.writes |= once.writes & own.writes;
-            once.reads |= own.reads;
-            once.writes |= own.writes;
-        }
-        let mut narrowed = false;
-        for thread in 0..threads {
-            let own = self.outlook(thread);
-            let others = Access {
-                reads: twice.reads | once.reads & !own.reads,
-                writes: twice.writes | once.writes & !own.writes,
-            };
-            while let Some((process, access, transition)) = self.safe_step(thread, others)? {
-                let monitors = self.watch(&transition)?;
-                let Some(sleepers) = *asleep else { return Ok(false) };
-                if monitors.is_empty() || sleepers.checked_shr(process as u32).unwrap_or(0) & 1 == 1
-                {
-                    *asleep = None;
-                    return Ok(false);
-                }
-                let [monitor] = monitors[..] else { break };
-                let processes = &self.scratch.processes;
-                *asleep = Some(still_asleep(&self.machine, processes, sleepers, process, access));
-                self.take(&transition, monitor)?;
-            }
-            narrowed |= self.outlook(thread) != own;
-        }
-        Ok(narrowed)
-    }
-
-    /// All that `thread` may still do to memory.
-    #[inline]
-    fn outlook(&self, thread: usize) -> Access {
-        let state = self.machine.thread(thread);
-        Access { reads: state.future.reads, writes: state.future.writes | state.buffered }
-    }
-
-    #[inline]
-    fn safe_step(
-        &mut self,
-        thread: usize,
-        others: Access,
-    ) -> Result<Option<(usize, Access, Transition)>, Interrupt> {
-        let machine = &mut self.machine;
-        let (from, state) = (machine.id(thread), machine.thread(thread));
-        let watched = machine.tables.view.is_some();
-        if watched && machine.tables.status(machine.monitor()).finding.is_some() {
-            return Ok(None);
-        }
-        let is_safe = |process, access: Access| {
-            !access.conflicts(others) && !tied_to_own(machine, process, access)
-        };
-        // Where a folded write may flush, which write really comes next is not known.
-        for (index, flush) in state.flushes.iter().take_while(|flush| !flush.repeats).enumerate() {
-            let access = Access { reads: 0, writes: machine.tables.code.layout.set_of(flush.cell) };
-            if is_safe(reduction::buffer(thread), access) {
-                let flush = machine.flush(thread, from, index)?;
-                return Ok(Some((reduction::buffer(thread), access, flush)));
-            }
-        }
-        if state.readiness != Readiness::Ready
-            || !is_safe(reduction::program(thread), state.access)
-            || matches!(state.action, Action::Choose(..))
-            || (watched && machine.boundary_access(&state.action).conflicts(others))
-        {
-            return Ok(None);
-        }
-        let transitions = &mut self.scratch.transitions;
-        let first = transitions.len();
-        let access = machine.acts(thread, from, transitions)?;
-        let step = match transitions[first..] {
-            [only] if !only.sticky => Some((reduction::program(thread), access, only)),
-            _ => None,
-        };
-        transitions.truncate(first);
-        Ok(step)
-    }
-
-    /// Puts interchangeable threads in order, so that states which differ only in that are one.
-    fn sort_twins(&mut self, mut asleep: ProcessSet) -> Result<ProcessSet, Interrupt> {
-        let machine = &mut self.machine;
-        let groups = machine.tables.twins.len();
-        if groups == 0 || machine.tables.status(machine.monitor()).tells_threads_apart {
-            return Ok(asleep);
-        }
-        let bits =
-            |set: ProcessSet, thread: usize| set.checked_shr(2 * thread as u32).unwrap_or(0) & 3;
-        for group in 0..groups {
-            for next in 1..machine.tables.twins[group].len() {
-                for place in (1..=next).rev() {
-                    let twins = &machine.tables.twins[group];
-                    let (left, right) = (twins[place - 1], twins[place]);
-                    let (left_id, right_id) = (machine.id(left), machine.id(right));
-                    if (left_id, bits(asleep, left)) <= (right_id, bits(asleep, right)) {
-                        break;
-                    }
-                    machine.set_id(left, right_id)?;
-                    machine.set_id(right, left_id)?;
-                    let differing = bits(asleep, left) ^ bits(asleep, right);
-                    if differing != 0 {
-                        asleep ^= differing << (2 * left) | differing << (2 * right);
-                    }
-                    if let Some(trail) = &mut self.trail {
-                        trail.exchange(left, right);
-                    }
-                }
-            }
-        }
-        Ok(asleep)
     }
 }

@@ -49,18 +49,22 @@ pub(super) struct Block {
 }
 
 impl Running<'_, '_, '_> {
+    #[inline]
     pub(super) fn id(&self, thread: usize) -> u32 {
         self.state.get(thread) as u32
     }
 
+    #[inline]
     pub(super) fn thread(&self, thread: usize) -> &ThreadState {
         self.tables.state(thread, self.id(thread))
     }
 
+    #[inline]
     pub(super) fn monitor(&self) -> u32 {
         self.id(self.tables.threads())
     }
 
+    #[inline]
     pub(super) fn set_id(&mut self, slot: usize, id: u32) -> Result<(), Interrupt> {
         self.state.set(&mut self.tables, slot, id.into())
     }
@@ -69,6 +73,7 @@ impl Running<'_, '_, '_> {
         self.state.load(&self.tables.packing, packed);
     }
 
+    #[inline]
     pub(super) fn memory(&self, cell: Cell) -> i64 {
         let slot = self.state.get(self.tables.threads() + 1 + cell.index());
         decode(slot, self.tables.code.layout.initial(cell))

@@ -15,7 +15,9 @@ pub(super) struct Packing {
 
 impl Packing {
     pub(super) fn new(slots: usize) -> Packing {
-        Packing { rows: vec![0; slots], places: vec![[UNPLACED; 64]], owners: Vec::new() }
+        let mut places = Vec::with_capacity(1 + slots.min(16));
+        places.push([UNPLACED; 64]);
+        Packing { rows: vec![0; slots], places, owners: Vec::with_capacity(32) }
     }
 
     pub(super) fn slots(&self) -> usize {
@@ -53,10 +55,12 @@ impl WorkingState {
         WorkingState { slots: vec![0; packing.slots()], words: Vec::new() }
     }
 
+    #[inline]
     pub(super) fn get(&self, slot: usize) -> u64 {
         self.slots[slot]
     }
 
+    #[inline]
     pub(super) fn packed(&self) -> &[u32] {
         trimmed(&self.words)
     }
@@ -107,16 +111,19 @@ impl WorkingState {
 }
 
 /// Without its trailing zeros, a state reads the same however wide states have since become.
+#[inline]
 pub(super) fn trimmed(words: &[u32]) -> &[u32] {
     &words[..words.iter().rposition(|&word| word != 0).map_or(0, |last| last + 1)]
 }
 
 /// A cell's slot holds its distance from its initial value, small in either direction.
+#[inline]
 pub(super) fn encode(value: i64, initial: i64) -> u64 {
     let distance = value.wrapping_sub(initial);
     (distance << 1 ^ distance >> 63) as u64
 }
 
+#[inline]
 pub(super) fn decode(slot: u64, initial: i64) -> i64 {
     initial.wrapping_add((slot >> 1) as i64 ^ -((slot & 1) as i64))
 }

@@ -82,6 +82,7 @@ impl Queue {
         tables.afford((self.bytes() + cost).saturating_sub(tables.other_bytes))?;
         self.store.make_room(count, width);
         for output in shared.iter_mut().chain([own]) {
+            self.store.index.warm(output.successors.hashes());
             for index in 0..output.successors.len() {
                 let (entry, packed) = output.successors.get(index);
                 let woken = self.store.insert(packed, entry.hash, entry.id, entry.asleep);

@@ -57,16 +57,20 @@ struct Prospect {
 pub(super) struct Reducer {
     prospects: Vec<Prospect>,
     needs: Vec<Option<ProcessSet>>,
+    trial: Vec<usize>,
+    /// The chosen set, each process after one that needs it. Put to sleep in this order, a process
+    /// is mostly one that a later branch can wake, so few branches are in vain.
+    pub(super) chosen: Vec<usize>,
 }
 
 impl Reducer {
-    /// The stubborn set that leaves least to do, or `None` if every step must be followed.
+    /// Chooses the stubborn set that leaves least to do. False if every step must be followed.
     pub(super) fn choose(
         &mut self,
         machine: &Running,
         processes: &[Process],
         asleep: ProcessSet,
-    ) -> Option<ProcessSet> {
+    ) -> bool {
         self.prospects.clear();
         self.prospects.extend((0..processes.len() / 2).map(|thread| prospect(machine, thread)));
         self.needs.clear();
@@ -77,24 +81,27 @@ impl Reducer {
             costly |= ProcessSet::from(process.busy) << index;
         }
         costly &= !asleep;
-        let (mut best, mut least, mut tried) = (None, u32::MAX, 0);
+        let (mut least, mut tried) = (u32::MAX, 0);
         for seed in members(seeds & asleep).chain(members(seeds & !asleep)) {
             if least <= u32::from(asleep >> seed & 1 == 0) {
                 break;
             }
             let (mut set, mut closed): (ProcessSet, ProcessSet) = (1 << seed, 0);
+            self.trial.clear();
             // A set that holds an earlier seed holds all of that one's set, and is no better.
             while set & tried == 0 && (set & costly).count_ones() < least {
                 let Some(next) = members(set & !closed).next() else {
-                    (best, least) = (Some(set), (set & costly).count_ones());
+                    least = (set & costly).count_ones();
+                    std::mem::swap(&mut self.chosen, &mut self.trial);
                     break;
                 };
                 closed |= 1 << next;
+                self.trial.push(next);
                 set |= self.needs(machine, &processes[next], next);
             }
             tried |= 1 << seed;
         }
-        best
+        least != u32::MAX
     }
 
     /// The processes that a stubborn set must hold if it holds this one.
@@ -104,7 +111,8 @@ impl Reducer {
         }
         let thread = index / 2;
         let mut needs = 0;
-        for (other, prospect) in self.prospects.iter().enumerate() {
+        let touches = process.access != Access::default();
+        for (other, prospect) in self.prospects.iter().enumerate().filter(|_| touches) {
             needs |=
                 ProcessSet::from(process.access.conflicts(prospect.by_program)) << program(other);
             needs |=
@@ -123,7 +131,7 @@ impl Reducer {
 fn prospect(machine: &Running, thread: usize) -> Prospect {
     let state = machine.thread(thread);
     let future = state.future;
-    let all = Access { reads: future.reads, writes: future.writes | state.buffered };
+    let all = state.outlook();
     if state.buffered == 0 {
         return Prospect { by_program: all, by_buffer: Access::default() };
     }
@@ -142,6 +150,7 @@ fn prospect(machine: &Running, thread: usize) -> Prospect {
 }
 
 /// A thread cannot tell whether its own flush came before its read, but a monitor can.
+#[inline]
 pub(super) fn tied_to_own(machine: &Running, process: usize, access: Access) -> bool {
     if machine.tables.view.is_none() {
         return false;

@@ -1,7 +1,6 @@
 //! The states that a search has reached, in the order in which it reached them.
 
-use hashbrown::HashTable;
-
+use super::index::Index;
 use super::packing::trimmed;
 use super::reduction::{MAX_THREADS, ProcessSet};
 
@@ -10,9 +9,11 @@ pub(super) struct Store {
     records: Vec<u32>,
     sleep_words: usize,
     width: usize,
-    ids: HashTable<u32>,
+    len: usize,
+    pub(super) index: Index,
 }
 
+#[inline]
 pub(super) fn hash(packed: &[u32]) -> u64 {
     packed.iter().fold(0x243f_6a88_85a3_08d3, |hash, &word| {
         let product = u128::from(hash ^ u64::from(word)) * 0x9e37_79b9_7f4a_7c15;
@@ -23,17 +24,18 @@ pub(super) fn hash(packed: &[u32]) -> u64 {
 impl Store {
     pub(super) fn new(threads: usize) -> Store {
         let sleep_words = if threads > MAX_THREADS { 0 } else { threads.div_ceil(16) };
-        Store { records: Vec::new(), sleep_words, width: 1, ids: HashTable::new() }
+        Store { records: Vec::new(), sleep_words, width: 1, len: 0, index: Index::default() }
     }
 
     pub(super) fn len(&self) -> usize {
-        self.ids.len()
+        self.len
     }
 
     pub(super) fn bytes(&self) -> usize {
-        size_of_val(&*self.records) + self.ids.allocation_size()
+        size_of_val(&*self.records) + self.index.bytes()
     }
 
+    #[inline]
     pub(super) fn packed(&self, id: u32) -> &[u32] {
         trimmed(&self.record(id)[1 + self.sleep_words..])
     }
@@ -60,8 +62,8 @@ impl Store {
     pub(super) fn cost_of(&self, states: usize, width: usize) -> Option<usize> {
         let total = self.len() + states;
         let words = total * (1 + self.sleep_words + self.width_for(width)) - self.records.len();
-        let table = if total > self.ids.capacity() { 12 * total } else { 0 };
-        let table = table.saturating_sub(self.ids.allocation_size());
+        let table = if total > self.index.capacity() { Index::bytes_with_room(total) } else { 0 };
+        let table = table.saturating_sub(self.index.bytes());
         (total < u32::MAX as usize).then_some(4 * words + table)
     }
 
@@ -82,14 +84,19 @@ impl Store {
                 self.records[id * stride + old_stride..(id + 1) * stride].fill(0);
             }
         }
-        if len + states > self.ids.capacity() {
+        if len + states > self.index.capacity() {
             // Rebuilt from the records: they are read in order, and the old table is freed first.
-            self.ids = HashTable::new();
-            let mut ids = HashTable::with_capacity((len + states).max(56));
-            for id in 0..len as u32 {
-                ids.insert_unique(hash(self.packed(id)), id, |_| unreachable!("there is room"));
+            self.index = Index::default();
+            self.index = Index::with_room(len + states);
+            let mut hashes = Vec::new();
+            for first in (0..len as u32).step_by(64) {
+                hashes.clear();
+                hashes.extend((first..len as u32).take(64).map(|id| hash(self.packed(id))));
+                self.index.warm(hashes.iter().copied());
+                for (id, &hash) in (first..).zip(&hashes) {
+                    self.index.find_or_add(hash, id, |_| false);
+                }
             }
-            self.ids = ids;
         }
     }
 
@@ -105,11 +112,12 @@ impl Store {
     ) -> Option<u32> {
         let (stride, sleep_words, id) = (self.stride(), self.sleep_words, self.len() as u32);
         let sleep = [asleep as u32, (asleep >> 32) as u32];
-        let same = |&id: &u32| {
-            let stored = self.record(id)[1 + sleep_words..].iter().enumerate();
+        let same = |id: u32| {
+            let stored =
+                self.records[id as usize * stride..][1 + sleep_words..stride].iter().enumerate();
             stored.fold(0, |bits, (index, word)| bits | word ^ packed.get(index).unwrap_or(&0)) == 0
         };
-        if let Some(&id) = self.ids.find(hash, same) {
+        if let Some(id) = self.index.find_or_add(hash, id, same) {
             let mut woken = 0;
             let stored = &mut self.records[id as usize * stride + 1..][..sleep_words];
             for (stored, sleep) in stored.iter_mut().zip(sleep) {
@@ -118,7 +126,7 @@ impl Store {
             }
             return (woken != 0).then_some(id);
         }
-        self.ids.insert_unique(hash, id, |_| unreachable!("room was made"));
+        self.len += 1;
         self.records.push(parent);
         self.records.extend(sleep[..sleep_words].iter().copied());
         self.records.extend((0..self.width).map(|index| packed.get(index).copied().unwrap_or(0)));

@@ -137,14 +137,17 @@ impl<'a> Tables<'a> {
         }
     }
 
+    #[inline]
     pub(super) fn threads(&self) -> usize {
         self.automaton_of.len()
     }
 
+    #[inline]
     pub(super) fn automaton(&self, thread: usize) -> &Automaton<'a> {
         &self.automata[self.automaton_of[thread]]
     }
 
+    #[inline]
     pub(super) fn state(&self, thread: usize, id: u32) -> &ThreadState {
         self.automaton(thread).state(id)
     }
@@ -179,6 +182,7 @@ impl<'a> Tables<'a> {
 impl<'a> Deref for Lease<'_, 'a> {
     type Target = Tables<'a>;
 
+    #[inline]
     fn deref(&self) -> &Tables<'a> {
         match self {
             Lease::Frozen(tables) | Lease::Retracing(tables) => tables,
