@@ -1,8 +1,10 @@
 //! A file with no threads is a library. A few made-up callers can confirm its races, but no number
 //! of them can refute one.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
 use text_size::TextRange;
 
 use super::cycle::{Witness, counterexample};
@@ -11,7 +13,7 @@ use crate::explore::code::Code;
 use crate::explore::{Budget, Cost, Event, Limit, Trace, Verdict};
 use crate::ir::{
     BinaryOp, Body, CalleeSlot, Expr, Function, FunctionId, FunctionKind, Instr, Local, Op, Pair,
-    Pc, Program, Thread,
+    Pc, Program, Thread, VariableId,
 };
 use crate::settings::MemoryModel;
 
@@ -20,8 +22,15 @@ const MAX_CALLERS: u32 = 3;
 const ARGUMENTS: i64 = 2;
 const MAX_STATES: u64 = 100_000;
 
+/// A function that nothing calls, with all that it runs and the top-level variables that it names.
+struct Entry {
+    function: FunctionId,
+    runs: Vec<FunctionId>,
+    names: FxHashSet<VariableId>,
+}
+
 pub(super) fn confirm(
-    library: &Program,
+    library: &Code<'_>,
     model: MemoryModel,
     pairs: &[Pair],
     budget: &Budget,
@@ -33,34 +42,57 @@ pub(super) fn confirm(
     let entries = entries(library);
     let mut verdicts = vec![Verdict::Unknown(not_found); pairs.len()];
     for callers in 2..=MAX_CALLERS {
-        let open = (0..pairs.len()).filter(|&index| matches!(verdicts[index], Verdict::Unknown(_)));
-        let open: Vec<usize> = open.collect();
-        let Some(program) = with_callers(library, &entries, callers) else { break };
-        let Ok(code) = Code::new(&program) else { break };
-        let asked: Vec<Pair> = open.iter().map(|&index| pairs[index]).collect();
-        let fates = hunt(&code, model, &asked, asked.len(), MAX_STATES, budget);
-        for (index, fate) in open.into_iter().zip(fates) {
-            match fate {
-                Fate::Raced(witness) => {
-                    let trace = Box::new(show(&code, model, &witness, &entries));
-                    verdicts[index] = Verdict::Confirmed { trace, cost: Cost::Unknown };
-                }
-                Fate::Unknown(limit @ (Limit::Time | Limit::Cancelled)) => {
-                    verdicts[index] = super::unknown(limit);
-                }
-                _ => {}
+        let mut groups: BTreeMap<Vec<FunctionId>, Vec<usize>> = BTreeMap::new();
+        for (index, &pair) in pairs.iter().enumerate() {
+            if let Verdict::Unknown(_) = verdicts[index] {
+                groups.entry(involved(&entries, pair, callers)).or_default().push(index);
+            }
+        }
+        for (called, open) in groups {
+            let Some(program) = with_callers(library.program, &called, callers) else { continue };
+            let Ok(code) = Code::new(&program) else { continue };
+            let asked: Vec<Pair> = open.iter().map(|&index| pairs[index]).collect();
+            let fates = hunt(&code, model, &asked, asked.len(), MAX_STATES, budget);
+            for (index, fate) in open.into_iter().zip(fates) {
+                verdicts[index] = match fate {
+                    Fate::Raced(witness) => Verdict::Confirmed {
+                        trace: Box::new(show(&code, model, &witness, &called)),
+                        cost: Cost::Unknown,
+                    },
+                    Fate::Unknown(limit @ (Limit::Time | Limit::Cancelled)) => {
+                        super::unknown(limit)
+                    }
+                    _ => continue,
+                };
             }
         }
     }
     verdicts
 }
 
-/// The functions that nothing calls.
-fn entries(library: &Program) -> Vec<FunctionId> {
-    let mut called = vec![false; library.functions.len()];
-    library.functions.iter().flat_map(|f| &f.callees).for_each(|f| called[f.index()] = true);
-    let is_entry = |&f: &FunctionId| !called[f.index()] && library[f].kind == FunctionKind::Client;
-    library.function_ids().filter(is_entry).collect()
+fn entries(library: &Code<'_>) -> Vec<Entry> {
+    let program = library.program;
+    let called: FxHashSet<_> = program.functions.iter().flat_map(|f| &f.callees).collect();
+    let is_entry = |f: &FunctionId| !called.contains(f) && program[*f].kind == FunctionKind::Client;
+    let entry = |function| {
+        let runs = library.reachable(function);
+        let names = runs.iter().flat_map(|&run| &program[run].variables).copied();
+        let names = names.filter(|&variable| program[variable].owner.is_none()).collect();
+        Entry { function, runs, names }
+    };
+    program.function_ids().filter(is_entry).map(entry).collect()
+}
+
+/// The entries that run `pair`, and those that `callers` threads can join to them by variables.
+fn involved(entries: &[Entry], pair: Pair, callers: u32) -> Vec<FunctionId> {
+    let sites = [pair.write, pair.overtaker];
+    let runs_pair = |entry: &&Entry| sites.iter().all(|site| entry.runs.contains(&site.function));
+    let mut found: Vec<&Entry> = entries.iter().filter(runs_pair).collect();
+    for _ in 1..callers {
+        let names = found.iter().flat_map(|entry| &entry.names).copied().collect();
+        found = entries.iter().filter(|entry| !entry.names.is_disjoint(&names)).collect();
+    }
+    found.iter().map(|entry| entry.function).collect()
 }
 
 /// Adds threads of which each calls any one entry with any small arguments.

@@ -29,7 +29,7 @@ pub(crate) fn confirm(
     let verdicts = match Code::new(&model.program) {
         Err(limit) => vec![unknown(limit); distinct.len()],
         Ok(code) if code.program.threads.is_empty() => {
-            library::confirm(code.program, machine, &distinct, budget)
+            library::confirm(&code, machine, &distinct, budget)
         }
         Ok(code) => decide(&code, machine, &distinct, budget),
     };

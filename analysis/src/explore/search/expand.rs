@@ -74,7 +74,10 @@ impl Expander<'_, '_, '_> {
             out.note(id, self.check_hang(Some(super::hang::QUICK_STEPS))?);
         }
         if !reduced {
-            return (0..count).try_for_each(|process| self.follow(id, packed, process, 0, out));
+            return (0..count).try_for_each(|process| match self.repeats_a_twin(process / 2) {
+                true => Ok(()),
+                false => self.follow(id, packed, process, 0, out),
+            });
         }
         let (mut asleep, mut sticky) = (asleep, 0);
         for index in 0..self.scratch.reducer.chosen.len() {
@@ -90,6 +93,14 @@ impl Expander<'_, '_, '_> {
             }
         }
         members(sticky).try_for_each(|process| self.follow(id, packed, process, asleep, out))
+    }
+
+    /// Whether the thread before is just like this one, and so has the same successors.
+    fn repeats_a_twin(&self, thread: usize) -> bool {
+        let machine = &self.machine;
+        thread > 0
+            && std::ptr::eq(machine.thread(thread), machine.thread(thread - 1))
+            && !machine.tables.status(machine.monitor()).tells_threads_apart
     }
 
     /// Notes what the state itself shows. False if nothing more can be found from it.

@@ -69,6 +69,12 @@ fn a_wide_choice_gives_every_value() {
 }
 
 #[test]
+fn many_threads_that_are_alike_take_few_states() {
+    let found = explored("shared x; thread t[200] { fetch_add(x, 1); }", Tso);
+    assert_eq!((found.states, found.outcomes), (200, vec![vec![200]]));
+}
+
+#[test]
 fn a_cancelled_search_says_so() {
     let budget = Budget::default();
     budget.progress.cancel();

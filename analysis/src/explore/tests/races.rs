@@ -228,6 +228,20 @@ fn a_library_is_confirmed_or_unknown() {
 }
 
 #[test]
+fn a_large_library_is_searched_only_near_the_race() {
+    let mut text = String::from("shared x; shared y;\n");
+    text.extend((0..150).map(|i| format!("shared c{i}; fn f{i}(a, b) {{ swap(c{i}, a + b); }} ")));
+    text.push_str("\nfn left() { x = 1; return y; }\nfn right() { swap(y, 1); return x; }");
+    check(
+        &text,
+        Tso,
+        expect![[r#"
+        3 by 3: costs Unknown
+    "#]],
+    );
+}
+
+#[test]
 fn a_search_that_is_cut_short_refutes_nothing() {
     let budget = Budget::default();
     budget.progress.cancel();
