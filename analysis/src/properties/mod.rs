@@ -54,10 +54,15 @@ impl Kinds {
     fn note(&mut self, kind: &'static str, applies: bool) {
         *self.0.entry(kind).or_default() += u32::from(applies);
     }
+
+    fn are_all_met(&self) -> bool {
+        !self.0.is_empty() && self.0.values().all(|&count| count > 0)
+    }
 }
 
 /// Runs `property` on random programs, and shows the first one that fails it, shrunk. Each kind
-/// of program that the property notes must turn up, so that it cannot hold for want of cases.
+/// of program that the property notes must turn up, so that it cannot hold for want of cases. Up
+/// to ten times `cases` are tried for that.
 #[track_caller]
 fn holds(cases: u64, property: impl Fn(&Case, &mut Kinds)) {
     let setting = |name| std::env::var(name).ok().map(|text| text.parse().expect("a number"));
@@ -67,7 +72,11 @@ fn holds(cases: u64, property: impl Fn(&Case, &mut Kinds)) {
         catch_unwind(AssertUnwindSafe(run)).is_err()
     };
     let mut kinds = Kinds::default();
-    for seed in first..first + setting("ORF_CASES").unwrap_or(cases) {
+    let cases = setting("ORF_CASES").unwrap_or(cases);
+    for seed in first..first + 10 * cases {
+        if seed >= first + cases && kinds.are_all_met() {
+            break;
+        }
         let source = random_program(seed);
         if fails(&source, &mut kinds) {
             let small = shrink(&source, |source| fails(source, &mut Kinds::default()));
@@ -76,7 +85,7 @@ fn holds(cases: u64, property: impl Fn(&Case, &mut Kinds)) {
         }
     }
     println!("{kinds:?}");
-    assert!(!kinds.0.is_empty() && kinds.0.values().all(|&count| count > 0), "{kinds:?}");
+    assert!(kinds.are_all_met(), "{kinds:?}");
 }
 
 fn jobs(jobs: usize) -> Budget {

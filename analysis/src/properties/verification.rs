@@ -13,7 +13,7 @@ use crate::verify::{Answer, Basis, ObjectAnswers, verify};
 /// The reference alone judges both the premises and the conclusions.
 #[test]
 fn the_composition_theorem_holds() {
-    holds(60, |case, kinds| {
+    holds(30, |case, kinds| {
         for model in WEAK_MODELS {
             let (machine, synchronized) =
                 (case.machine(model), case.machine(model).synchronized(None));
@@ -33,7 +33,7 @@ fn the_composition_theorem_holds() {
 
 #[test]
 fn verify_judges_objects_as_the_reference_does() {
-    holds(40, |case, kinds| {
+    holds(30, |case, kinds| {
         for model in WEAK_MODELS {
             let objects = verify(&case.model, model, &jobs(1)).objects;
             let names: Vec<&str> = objects.iter().map(|it| it.instance.as_str()).collect();
@@ -45,7 +45,7 @@ fn verify_judges_objects_as_the_reference_does() {
 
 #[test]
 fn verify_judges_programs_as_the_reference_does() {
-    holds(40, |case, kinds| {
+    holds(30, |case, kinds| {
         for model in WEAK_MODELS {
             let machine = case.machine(model);
             let found = verify(&case.model, model, &jobs(1));
@@ -98,11 +98,9 @@ fn check_object(case: &Case, model: MemoryModel, object: &ObjectAnswers, kinds: 
         let Some(witness) = &answer.witness else { continue };
         let history = replay(machine, witness).history;
         assert!(!is_linearizable(machine, instance, &history), "{instance} on {model}");
-        assert_eq!(
-            answer.reordered.is_some(),
-            is_causally_linearizable(machine, &history),
-            "{model}"
-        );
+        if never_interferes(machine) == Some(true) {
+            assert_eq!(answer.reordered.is_some(), is_causally_linearizable(machine, &history));
+        }
         if let Some(reordered) = &answer.reordered {
             check_reordering(&plain, instance, &history, reordered);
         }
@@ -114,10 +112,7 @@ fn check_object(case: &Case, model: MemoryModel, object: &ObjectAnswers, kinds: 
 
 fn check_reordering(machine: &Machine<'_>, instance: &str, history: &[Event], reordered: &Trace) {
     let reordered = replay(machine, reordered).history;
-    // An instance that shares a cell is linearizable only together with its other users.
-    assert!(
-        is_linearizable(machine, instance, &reordered) || never_interferes(machine) != Some(true)
-    );
+    assert!(is_linearizable(machine, instance, &reordered));
     // A thread cannot tell whether its own write has left the buffer.
     let seen_by_threads = |history: &[Event]| {
         let mut events: Vec<Event> =

@@ -96,8 +96,13 @@ impl Generator {
             self.line("}");
             scope.calls.push("helper(@)".into());
         }
-        self.threads(&scope);
-        if let Some(cell) = scope.cells.first().filter(|_| self.chance(15)) {
+        let alike = !scope.cells.is_empty() && self.chance(15);
+        if alike {
+            self.alike_threads(&scope)
+        } else {
+            self.threads(&scope)
+        }
+        if let Some(cell) = scope.cells.first().filter(|_| alike || self.chance(15)) {
             self.line(format!("exists {} != 0;", cell.replace('#', "1")));
         }
     }
@@ -120,6 +125,21 @@ impl Generator {
             }
             self.line("}");
             index += if copied { 2 } else { 1 };
+        }
+    }
+
+    /// Copies that nothing tells apart, which a search may exchange, and perhaps one other thread.
+    fn alike_threads(&mut self, scope: &Scope) {
+        let copies = self.rng.u32(2..=3);
+        let other = (copies == 2 && self.chance(70)).then(|| "other".to_owned());
+        for (index, name) in [format!("alike[{copies}]")].into_iter().chain(other).enumerate() {
+            self.line(format!("thread {name} {{"));
+            let mut scope = scope.clone();
+            self.shaped_thread(&mut scope, self.shape.map_or("R", |shape| shape[index]), index);
+            if let Some(local) = scope.locals.last() {
+                self.line(format!("assert({local} != 2);"));
+            }
+            self.line("}");
         }
     }
 

@@ -8,7 +8,7 @@ use super::history::History;
 use super::spec::Spec;
 use super::subject::Subject;
 use super::watcher::{self, Watcher};
-use super::{Answer, Basis};
+use super::{Answer, Basis, reorder};
 use crate::explore::{Limit, Move, View};
 use crate::settings::MemoryModel;
 
@@ -19,15 +19,17 @@ const MAX_LENGTH: usize = 128;
 /// … until they have taken this part of the memory limit.
 const MEMORY_DIVISOR: usize = 16;
 
-pub(super) fn answer(subject: &Subject<'_>) -> Answer {
-    match find_violation(subject) {
+/// Tries the histories of `suspects` before it searches.
+pub(super) fn answer(subject: &Subject<'_>, suspects: Vec<Vec<Move>>) -> Answer {
+    let guilty = suspects.into_iter().find(|moves| has_no_order(subject, moves) == Ok(true));
+    match guilty.map_or_else(|| find_violation(subject), |moves| Ok(Some(moves))) {
         Ok(None) => Answer::yes(
             Basis::Search,
             "every history has a legal order that keeps its causal order",
         ),
         Ok(Some(moves)) => Answer::no(
             "no legal order of a history's operations keeps their causal order",
-            Some(subject.trace(&moves)),
+            Some(subject.trace(&reorder::tidied(moves))),
         ),
         Err(limit) => Answer::unknown(limit),
     }
@@ -53,16 +55,23 @@ fn search(subject: &Subject<'_>, view: View) -> Result<Option<Vec<Move>>, Limit>
         let found =
             watcher::search(&subject.code, subject.machine.into(), &mut monitor, subject.budget)?;
         let Some((_, moves)) = found else { return Ok(None) };
-        let mut history = History::default();
-        for step in &moves {
-            history.record(&mut monitor.spec, subject.machine, step);
-        }
-        if history.legal_order(&mut monitor.spec)?.is_none() {
+        if has_no_order(subject, &moves)? {
             return Ok(Some(moves));
         }
         // Folding alone left the history without an order. Past `MAX_LENGTH` nothing is folded.
         unfolded = 2 * unfolded + 4;
     }
+}
+
+fn has_no_order(subject: &Subject<'_>, moves: &[Move]) -> Result<bool, Limit> {
+    if moves.len() > usize::from(u16::MAX) {
+        return Err(Limit::HistoryLength);
+    }
+    let (mut history, mut spec) = (History::default(), subject.spec());
+    for step in moves {
+        history.record(&mut spec, subject.machine, step);
+    }
+    Ok(history.legal_order(&mut spec)?.is_none())
 }
 
 struct Causal<'a> {

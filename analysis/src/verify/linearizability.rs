@@ -10,9 +10,11 @@ use super::watcher::Watcher;
 use crate::explore::{Call, Event, Limit, Move, View};
 
 pub(super) struct Linearizability<'a> {
-    pub(super) spec: Spec<'a>,
+    spec: Spec<'a>,
     /// Sorted. A finding is an index into these.
-    pub(super) instances: &'a [Instance],
+    instances: &'a [Instance],
+    /// Those that the search has seen a call on.
+    pub(super) called: BTreeSet<Instance>,
 }
 
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
@@ -63,9 +65,20 @@ impl Watcher for Linearizability<'_> {
     }
 }
 
-impl Linearizability<'_> {
+impl<'a> Linearizability<'a> {
+    pub(super) fn new(spec: Spec<'a>, instances: &'a [Instance]) -> Linearizability<'a> {
+        Linearizability { spec, instances, called: BTreeSet::new() }
+    }
+
+    pub(super) fn accepts(mut self, moves: &[Move]) -> bool {
+        let mut state = State::default();
+        moves.iter().all(|step| self.step(&mut state, step).is_ok())
+            && Self::finding(&state).is_none()
+    }
+
     fn invoke(&mut self, state: &mut State, thread: usize, call: &Call) {
         if let Some(Ok(index)) = call.instance.map(|called| self.instances.binary_search(&called)) {
+            self.called.insert(self.instances[index]);
             state.pending.insert(thread, (index as u32, self.spec.call(thread, call)));
         }
     }

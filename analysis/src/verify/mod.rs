@@ -44,8 +44,10 @@ pub fn verify(model: &Model, machine: MemoryModel, budget: &Budget) -> Verificat
 /// The searches share one budget, so those that can fail the run go first.
 fn judge(subject: &Subject<'_>) -> Verification {
     let instances = objects::instances(subject.program);
-    let rs_linearizable = objects::rs_linearizable(subject, &instances);
-    let race_free = race_freedom::answer(subject);
+    // The histories that break a premise. They often break causal linearizability too.
+    let mut suspects = Vec::new();
+    let rs_linearizable = objects::rs_linearizable(subject, &instances, &mut suspects);
+    let race_free = race_freedom::answer(subject, &mut suspects);
     let noninterfering = interference::answer(subject);
 
     let of_instances = instances.iter().zip(&rs_linearizable).map(|(&instance, answer)| {
@@ -65,7 +67,8 @@ fn judge(subject: &Subject<'_>) -> Verification {
         true => by_theorem(),
         false => refinement::answer(subject),
     };
-    let causally_linearizable = if composes { by_theorem() } else { causal::answer(subject) };
+    let causally_linearizable =
+        if composes { by_theorem() } else { causal::answer(subject, suspects) };
     Verification {
         model: subject.machine,
         objects: objects::answers(subject, &instances, rs_linearizable),

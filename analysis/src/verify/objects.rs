@@ -1,9 +1,13 @@
 //! The two answers for each instance.
 
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
+
 use super::linearizability::Linearizability;
 use super::subject::{Instance, Subject};
 use super::{Answer, Basis, ObjectAnswers, reorder, watcher};
-use crate::explore::{Event, Limit, Machine, Move};
+use crate::explore::{Event, Machine, Move};
 use crate::ir::{Content, Program, VariableId};
 
 /// Sorted, which is the order of their declarations.
@@ -15,11 +19,16 @@ pub(super) fn instances(program: &Program) -> Vec<Instance> {
         .collect()
 }
 
-pub(super) fn rs_linearizable(subject: &Subject<'_>, instances: &[Instance]) -> Vec<Answer> {
+/// Adds each history that is not to `suspects`.
+pub(super) fn rs_linearizable(
+    subject: &Subject<'_>,
+    instances: &[Instance],
+    suspects: &mut Vec<Vec<Move>>,
+) -> Vec<Answer> {
     let machine = Machine::from(subject.machine).response_synchronized();
     let reason =
         "every history in which writes land before their operations respond has a legal order";
-    search(subject, machine, instances, reason)
+    search(subject, machine, instances, reason, suspects)
 }
 
 pub(super) fn answers(
@@ -31,7 +40,8 @@ pub(super) fn answers(
     let open = instances.iter().zip(&rs_linearizable).filter(|(_, answer)| is_open(answer));
     let open: Vec<Instance> = open.map(|(&instance, _)| instance).collect();
     let reason = format!("every {} history has a legal order", subject.machine);
-    let mut searched = search(subject, subject.machine.into(), &open, &reason).into_iter();
+    let mut searched =
+        search(subject, subject.machine.into(), &open, &reason, &mut Vec::new()).into_iter();
     let implied = || Answer {
         basis: Basis::Implication,
         ..Answer::no("it is not even RS-linearizable", None)
@@ -58,26 +68,30 @@ fn search(
     machine: Machine,
     instances: &[Instance],
     reason: &str,
+    violations: &mut Vec<Vec<Move>>,
 ) -> Vec<Answer> {
-    let mut answers = vec![None; instances.len()];
+    let mut refuted = FxHashMap::default();
     let mut watched = instances.to_vec();
-    let mut limit: Option<Limit> = None;
-    while !watched.is_empty() {
-        let mut monitor = Linearizability { spec: subject.spec(), instances: &watched };
+    let called = loop {
+        if watched.is_empty() {
+            break Ok(BTreeSet::new());
+        }
+        let mut monitor = Linearizability::new(subject.spec(), &watched);
         match watcher::search(&subject.code, machine, &mut monitor, subject.budget) {
             Ok(Some((index, moves))) => {
                 let instance = watched.remove(index as usize);
-                let at = instances.partition_point(|&other| other < instance);
-                answers[at] = Some(violation(subject, instance, moves));
+                refuted.insert(instance, violation(subject, instance, moves.clone()));
+                violations.push(moves);
             }
-            ended => {
-                limit = ended.err();
-                break;
-            }
+            ended => break ended.map(|_| monitor.called),
         }
-    }
-    let rest = limit.map_or_else(|| Answer::yes(Basis::Search, reason), Answer::unknown);
-    answers.into_iter().map(|answer| answer.unwrap_or_else(|| rest.clone())).collect()
+    };
+    let unrefuted = |instance: &Instance| match &called {
+        Ok(called) if called.contains(instance) => Answer::yes(Basis::Search, reason),
+        Ok(_) => Answer::yes(Basis::Search, "but only because client code never calls it"),
+        Err(limit) => Answer::unknown(*limit),
+    };
+    instances.iter().map(|it| refuted.remove(it).unwrap_or_else(|| unrefuted(it))).collect()
 }
 
 fn violation(subject: &Subject<'_>, instance: Instance, moves: Vec<Move>) -> Answer {
@@ -98,11 +112,12 @@ fn violation(subject: &Subject<'_>, instance: Instance, moves: Vec<Move>) -> Ans
     let (operation, thread) =
         (&subject.program[call.function].name, subject.code.thread_name(thread));
     let moves = reorder::tidied(moves);
-    let reordered = reorder::linearizable_equivalent(subject, &moves);
-    let mut reason =
-        format!("no legal order lets `{operation}` {returns} in `{thread}` when it does");
+    // An instance that shares a cell may have a legal order only together with the cell's other users.
+    let reordered = reorder::linearizable_equivalent(subject, &moves)
+        .filter(|moves| Linearizability::new(subject.spec(), &[instance]).accepts(moves));
+    let mut reason = format!("no legal order lets `{operation}` {returns} in `{thread}` just then");
     if reordered.is_some() {
-        reason += ", though no thread can tell this history from one that has such an order";
+        reason += ", but no thread can tell";
     }
     Answer {
         places: Vec::from_iter(

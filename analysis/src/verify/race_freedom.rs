@@ -2,10 +2,11 @@
 
 use super::subject::Subject;
 use super::{Answer, Basis};
-use crate::explore;
+use crate::explore::{self, Move};
 use crate::races::model::possible_pairs;
 
-pub(super) fn answer(subject: &Subject<'_>) -> Answer {
+/// Adds a race's history to `suspects`.
+pub(super) fn answer(subject: &Subject<'_>, suspects: &mut Vec<Vec<Move>>) -> Answer {
     let pairs = possible_pairs(&subject.model.program, subject.machine);
     if pairs.is_empty() {
         return Answer::yes(Basis::Inspection, "the static check finds no race");
@@ -16,7 +17,8 @@ pub(super) fn answer(subject: &Subject<'_>) -> Answer {
             Basis::Search,
             "no execution confirms a race that the static check suspects",
         ),
-        Ok(Some((pair, trace))) => {
+        Ok(Some((pair, trace, moves))) => {
+            suspects.push(moves);
             let place = |site, label: &str| (subject.program.span(site), label.to_owned());
             let places = vec![
                 place(pair.write, "this leaves a write buffered"),

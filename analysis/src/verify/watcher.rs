@@ -5,6 +5,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::explore::{self, Budget, Code, Limit, Machine, Monitor, Move, View};
 
+const SHORTENING_MEMORY: usize = 8 << 20;
+
 pub(super) trait Watcher: Send {
     type State: Clone + Default + Eq + Hash + Send + Sync;
 
@@ -32,20 +34,33 @@ pub(super) fn search<W: Watcher>(
     watcher: &mut W,
     budget: &Budget,
 ) -> Searched {
-    let monitor = Shared(Mutex::new((watcher, None)));
-    let watched = explore::watch(code, machine, &monitor, 1, budget);
-    match (watched.found.into_iter().next(), watched.limit.or(monitor.lock().1)) {
-        (None, Some(limit)) => Err(limit),
-        (found, _) => Ok(found),
-    }
+    let mut run = |view: Option<View>, budget: &Budget| {
+        let view = view.unwrap_or_else(|| watcher.view());
+        let monitor = Shared { view, inner: Mutex::new((&mut *watcher, None)) };
+        let watched = explore::watch(code, machine, &monitor, 1, budget);
+        match (watched.found.into_iter().next(), watched.limit.or(monitor.lock().1)) {
+            (None, Some(limit)) => Err(limit),
+            (found, _) => Ok(found),
+        }
+    };
+    let Some(found) = run(None, budget)? else { return Ok(None) };
+    // A reduced search takes steps that the finding does not need. A full one, if it gets there
+    // soon, takes the fewest.
+    let max_memory = budget.max_memory.min(SHORTENING_MEMORY);
+    let shortest =
+        run(Some(View::Interleavings), &Budget { jobs: 1, max_memory, ..budget.clone() });
+    Ok(shortest.ok().flatten().or(Some(found)))
 }
 
-/// A watcher, and the first limit that it met.
-struct Shared<'w, W>(Mutex<(&'w mut W, Option<Limit>)>);
+struct Shared<'w, W> {
+    view: View,
+    /// The watcher, and the first limit that it met.
+    inner: Mutex<(&'w mut W, Option<Limit>)>,
+}
 
 impl<'w, W> Shared<'w, W> {
     fn lock(&self) -> MutexGuard<'_, (&'w mut W, Option<Limit>)> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.inner.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
@@ -53,7 +68,7 @@ impl<W: Watcher> Monitor for Shared<'_, W> {
     type State = W::State;
 
     fn view(&self) -> View {
-        self.lock().0.view()
+        self.view
     }
 
     fn start(&self) -> W::State {

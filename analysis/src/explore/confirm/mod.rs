@@ -11,7 +11,8 @@ use cost::Appraiser;
 use cycle::counterexample;
 use hunt::{Fate, attackers, hunt};
 
-use super::{Budget, Code, Limit, Machine, Trace, Verdict};
+use super::traces::Stage;
+use super::{Budget, Code, Limit, Machine, Move, Trace, Verdict};
 use crate::ir::Pair;
 use crate::settings::MemoryModel;
 use crate::workspace::Model;
@@ -58,18 +59,22 @@ fn decide(code: &Code<'_>, model: MemoryModel, pairs: &[Pair], budget: &Budget) 
     fates.into_iter().zip(attackers(code, pairs)).map(verdict).collect()
 }
 
-/// Any one of `pairs` that races, with its counterexample.
+/// Any one of `pairs` that races, with its counterexample as a trace and as moves.
 pub(crate) fn first_race(
     code: &Code<'_>,
     model: MemoryModel,
     pairs: &[Pair],
     budget: &Budget,
-) -> Result<Option<(Pair, Trace)>, Limit> {
+) -> Result<Option<(Pair, Trace, Vec<Move>)>, Limit> {
     let mut answer = Ok(None);
     for fate in hunt(code, model, pairs, 1, u64::MAX, budget) {
         match fate {
             Fate::Raced(witness) => {
-                return Ok(Some((witness.pair, counterexample(code, model, &witness, None).0)));
+                let (trace, moves) = counterexample(code, model, &witness, None);
+                let stage = Stage::new(code, |_| model.into());
+                let records = stage.play(&moves).expect("a counterexample replays").records;
+                let moves = records.into_iter().map(|record| record.step).collect();
+                return Ok(Some((witness.pair, trace, moves)));
             }
             Fate::Refuted => {}
             Fate::Unknown(limit) => answer = Err(limit),

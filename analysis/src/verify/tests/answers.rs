@@ -62,6 +62,31 @@ fn a_late_release_is_shown_beside_its_reordering() {
 }
 
 #[test]
+fn a_witness_leaves_out_threads_that_play_no_part() {
+    let found = verified(&read("examples/spinlock_and_seqlock.orf"));
+    assert_eq!(
+        found.objects[0].linearizable.witness.as_ref().unwrap().threads,
+        ["holder", "observer"]
+    );
+}
+
+#[test]
+fn an_interfering_instance_gets_no_reordering() {
+    let found = verified(&read("tests/models/interference.orf"));
+    let answer = &found.objects[0].rs_linearizable;
+    assert!(answer.witness.is_some() && answer.reordered.is_none());
+}
+
+#[test]
+fn a_race_spares_the_causal_search() {
+    let text =
+        "shared x[8]; thread t[8] { x[tid] = 1; assert(x[(tid + 1) % 8] < 2); } exists x[0] == 0;";
+    let budget = Budget { max_memory: 16 << 20, ..Budget::default() };
+    let found = verify(&Fixture::new(text).model(), Tso, &budget);
+    assert_eq!(found.causally_linearizable.holds, Some(false));
+}
+
+#[test]
 fn the_failed_premises_are_named() {
     let premises = |path| verified(&read(path)).failed_premises;
     assert_eq!(premises("examples/two_registers.orf"), [Premise::RaceFreedom]);
@@ -74,7 +99,10 @@ fn array_elements_are_judged_one_by_one() {
     let client = "shared r[3]: Register;
         thread a { r[1].set(1); r[2].set(1); }
         thread b { let seen = r[1].get(); }";
-    check(&[REGISTER, client].concat(), &["r[1] linearizable"]);
+    let found = verified(&[REGISTER, client].concat());
+    assert_eq!(shortfalls(&found), ["r[1] linearizable"]);
+    let is_idle = found.objects.iter().map(|it| it.rs_linearizable.reason.contains("never calls"));
+    assert_eq!(Vec::from_iter(is_idle), [true, false, false]);
 }
 
 #[test]
