@@ -209,6 +209,15 @@ fn deep_nesting_is_an_error_in_the_file() {
     ));
 }
 
+#[test]
+fn a_buffer_past_the_size_limit_is_refused_until_it_shrinks() {
+    let mut editor = Editor::editing(&(RACY.to_owned() + &" ".repeat(32 << 20)));
+    assert!(text(&editor.received("window/showMessage")["message"]).contains("32 MB"));
+    assert_eq!(editor.ask("hover", "a.orf", "x = 1"), Value::Null);
+    editor.change("a.orf", json!([{"text": RACY}]));
+    editor.expect("a.orf", BOTH_RACES);
+}
+
 /// Only a debug build has a request that panics.
 #[cfg(debug_assertions)]
 #[test]

@@ -25,6 +25,15 @@ fn pushed_settings_take_effect_at_once() {
 }
 
 #[test]
+fn pushed_settings_outlast_an_empty_first_answer() {
+    let mut editor = Editor::editing(MESSAGE_PASSING);
+    configure(&mut editor, json!({"orf": {"model": "pso"}}));
+    editor.received("workspace/configuration");
+    editor.pull("a.orf");
+    assert_eq!(summary(&editor.pull("a.orf")), PSO_RACE);
+}
+
+#[test]
 fn settings_are_fetched_and_the_status_follows() {
     let mut editor = Editor::with(drawing(), &[("a.orf", MESSAGE_PASSING)]);
     assert_eq!(editor.received("workspace/configuration")["items"][0]["section"], "orf");

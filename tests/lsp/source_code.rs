@@ -71,6 +71,31 @@ fn ignored_and_excluded_files_are_left_out() {
 }
 
 #[test]
+fn an_excluded_file_that_is_open_has_hovers_and_no_warnings() {
+    let racy = [PRODUCER, CONSUMER].concat();
+    let files = [
+        ("vendor/a.c", &*racy),
+        ("vendor/queue.h", HEADER),
+        ("orf.toml", "exclude = [\"vendor\"]"),
+    ];
+    let mut editor = Editor::with(modern(), &files);
+    assert_eq!(editor.diagnostics("vendor/a.c"), json!([]));
+    assert!(editor.ask("hover", "vendor/a.c", "atomic_load").is_object());
+    editor.write("orf.toml", "");
+    editor.expect("vendor/a.c", RACE);
+}
+
+#[test]
+fn a_warning_in_a_closed_file_shows_while_any_of_the_program_is_open() {
+    let mut editor = Editor::with(modern(), &[SPLIT[2], SPLIT[1], SPLIT[0]]);
+    editor.expect("producer.c", RACE);
+    editor.close("consumer.c");
+    editor.expect("producer.c", &[]);
+    editor.open("queue.h");
+    editor.expect("producer.c", RACE);
+}
+
+#[test]
 fn a_folder_that_is_added_is_read() {
     let mut editor = Editor::uninitialized();
     SPLIT.iter().for_each(|(name, text)| editor.write(name, text));

@@ -18,7 +18,7 @@ use encoding::Encoding;
 pub(crate) use walk::{Exclude, walk};
 pub(crate) use write::{create, rewrite};
 
-const MAX_FILE_MEGABYTES: u64 = 32;
+pub(crate) const MAX_FILE_MEGABYTES: u64 = 32;
 
 #[derive(Debug)]
 pub(crate) struct FileError {

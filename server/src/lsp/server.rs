@@ -13,7 +13,8 @@ use super::commands::Commands;
 use super::profile::Profile;
 use super::requests::*;
 use super::session::{self, Handle, Needs, Session, Snapshot};
-use super::{boundary, capabilities, settings, uri};
+use super::settings::{self, Section};
+use super::{boundary, capabilities, uri};
 use crate::files;
 
 pub(super) struct Server {
@@ -74,12 +75,14 @@ impl Server {
         Ok(self.session().query(path, needs, move |it| handler(it, &params)).await?.flatten())
     }
 
-    async fn fetch_settings(&self) {
-        let item = ConfigurationItem { scope_uri: None, section: Some("orf".to_owned()) };
-        if let Ok([section]) = self.client.configuration(vec![item]).await.as_deref() {
-            let section = section.as_object().cloned().unwrap_or_default();
-            self.session().send(|session| session.configure(section));
+    /// `None` if the client cannot say, or has no section for us.
+    async fn fetch_settings(&self) -> Option<Section> {
+        if !self.started().profile.can("/workspace/configuration") {
+            return None;
         }
+        let item = ConfigurationItem { scope_uri: None, section: Some("orf".to_owned()) };
+        let sections = self.client.configuration(vec![item]).await.ok()?;
+        sections.first()?.as_object().filter(|section| !section.is_empty()).cloned()
     }
 
     async fn cancel_progress(&self, params: WorkDoneProgressCancelParams) {
@@ -124,15 +127,15 @@ impl LanguageServer for Server {
 
     async fn initialized(&self, _: InitializedParams) {
         // Only now may the server tell of its status, and of mistakes in the options.
-        self.session().send(|session| session.configure(settings::Section::new()));
+        self.session().send(|session| session.configure(Section::new()));
         let profile = &self.started().profile;
         // One at a time, so that a client that refuses one keeps the others.
         for registration in capabilities::registrations(profile) {
             let client = self.client.clone();
             tokio::spawn(async move { client.register_capability(vec![registration]).await });
         }
-        if profile.can("/workspace/configuration") {
-            self.fetch_settings().await;
+        if let Some(section) = self.fetch_settings().await {
+            self.session().send(|session| session.configure(section));
         }
     }
 
@@ -167,14 +170,11 @@ impl LanguageServer for Server {
     }
 
     async fn did_change_configuration(&self, params: DidChangeConfigurationParams) {
-        match settings::section(&params.settings) {
-            None if self.started().profile.can("/workspace/configuration") => {
-                self.fetch_settings().await
-            }
-            section => {
-                self.session().send(|session| session.configure(section.unwrap_or_default()))
-            }
-        }
+        let section = match settings::section(&params.settings) {
+            Some(section) => section,
+            None => self.fetch_settings().await.unwrap_or_default(),
+        };
+        self.session().send(|session| session.configure(section));
     }
 
     async fn execute_command(&self, params: ExecuteCommandParams) -> Result<Option<Value>> {

@@ -8,6 +8,7 @@ use orf_analysis::SourceFile;
 use tower_lsp_server::ls_types::Uri;
 
 use super::home::Home;
+use crate::files::MAX_FILE_MEGABYTES;
 
 #[derive(Clone)]
 pub(in crate::lsp) struct Document {
@@ -16,6 +17,13 @@ pub(in crate::lsp) struct Document {
     pub(super) version: i32,
     pub(super) source: Arc<SourceFile>,
     pub(super) home: Home,
+}
+
+impl Document {
+    /// A buffer has the same limit as a file.
+    pub(super) fn is_too_large(&self) -> bool {
+        self.source.text().len() as u64 > MAX_FILE_MEGABYTES << 20
+    }
 }
 
 /// Cheap to clone: snapshots share it until the next change.

@@ -11,6 +11,7 @@ use tower_lsp_server::ls_types::{
 use super::Session;
 use super::documents::Document;
 use crate::config;
+use crate::files::Cause;
 use crate::lsp::settings::{EditorSettings, Section};
 use crate::lsp::{from_proto, uri};
 
@@ -149,6 +150,13 @@ impl Session {
     }
 
     fn touch(&mut self, path: &Path) {
+        if self.documents.get(path).is_some_and(Document::is_too_large) {
+            self.outlet.warn_once(format!(
+                "{} is not checked: {}",
+                path.display(),
+                Cause::TooLarge
+            ));
+        }
         self.board.touch(path);
         for scheduled in self.projects.values_mut() {
             scheduled.project.touch(path, &self.documents);

@@ -203,9 +203,13 @@ impl Project {
     }
 
     fn load(&mut self, path: &Path, documents: &Documents) {
-        let open = documents.get(path).map(|document| document.source.clone());
-        let stamp = if open.is_some() { None } else { Stamp::of(path) };
-        let source = open.or_else(|| stamp.and_then(|_| self.read(path)));
+        let (stamp, source) = match documents.get(path) {
+            Some(open) => (None, (!open.is_too_large()).then(|| open.source.clone())),
+            None => {
+                let stamp = Stamp::of(path);
+                (stamp, stamp.and_then(|_| self.read(path)))
+            }
+        };
         self.followed.insert(path.to_owned(), stamp);
         self.put(path, source);
     }
