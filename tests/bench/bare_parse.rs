@@ -8,7 +8,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     let mut nodes = 0;
     for path in env::args().skip(1) {
         let is_model = path.ends_with(".orf");
-        let language = if is_model { tree_sitter_orf::LANGUAGE } else { tree_sitter_rust::LANGUAGE };
+        let language =
+            if is_model { tree_sitter_orf::LANGUAGE } else { tree_sitter_rust::LANGUAGE };
         parser.set_language(&language.into())?;
         let tree = parser.parse(fs::read(path)?, None).ok_or("the parser gave up")?;
         nodes += tree.root_node().descendant_count();

@@ -18,7 +18,7 @@ use crate::settings::FunctionRole;
 use crate::text::Span;
 
 /// The most ways of calling one function or closure that are told apart.
-const MAX_INSTANCES: u32 = 200;
+const MAX_INSTANCES: u32 = 500;
 
 #[derive(Debug)]
 pub(crate) struct Linked {
@@ -38,7 +38,8 @@ struct Graph<'db> {
     index: &'db Index,
     nodes: Vec<Node<'db>>,
     numbers: FxHashMap<Instance<'db>, usize>,
-    counts: FxHashMap<(ItemId, Option<NodeId>), u32>,
+    /// For each function and closure, its first instance and how many it has.
+    counts: FxHashMap<(ItemId, Option<NodeId>), (usize, u32)>,
 }
 
 pub(super) fn link<'db>(db: &'db dyn Db, sources: Sources<'db>, index: &'db Index) -> Linked {
@@ -64,7 +65,7 @@ pub(super) fn link<'db>(db: &'db dyn Db, sources: Sources<'db>, index: &'db Inde
         let role = roles.get(name).or_else(|| roles.get(name.rsplit("::").next()?));
         role == Some(&FunctionRole::Operation)
     };
-    Linked { trusted: program.function_ids().filter(is_trusted).collect(), program: program.into() }
+    Linked { trusted: program.function_ids().filter(|id| !roles.is_empty() && is_trusted(id)).collect(), program: program.into() }
 }
 
 impl<'db> Graph<'db> {
@@ -93,19 +94,11 @@ impl<'db> Graph<'db> {
         if let Some(&known) = self.numbers.get(&instance) {
             return known;
         }
-        let specialization = instance.specialization(self.db);
-        let count = self.counts.entry(specialization.code()).or_default();
+        let code = instance.specialization(self.db).code();
+        let (first, count) = self.counts.entry(code).or_insert((self.nodes.len(), 0));
         *count += 1;
         if *count > MAX_INSTANCES {
-            let general = Specialization::general(specialization.function);
-            let is_same = |node: &Node| {
-                let other = node.instance.specialization(self.db);
-                *other == general && specialization.closure.is_none()
-                    || other.closure.is_some() && other.code() == specialization.code()
-            };
-            let number = self.nodes.iter().position(is_same).unwrap_or_default();
-            self.numbers.insert(instance, number);
-            return number;
+            return *first;
         }
         self.numbers.insert(instance, self.nodes.len());
         self.nodes.push(Node {
@@ -135,10 +128,7 @@ impl<'db> Graph<'db> {
     fn live(&self) -> Vec<bool> {
         let is_root = |node: &Node| {
             let specialization = node.instance.specialization(self.db);
-            let is_only = || self.counts[&specialization.code()] == 1;
-            let is_open = || self.index.takes_record_publicly(specialization.function);
-            specialization.arguments.is_empty()
-                && (specialization.closure.is_some() || is_only() || is_open())
+            node.lowered.is_entry || specialization.arguments.is_empty() && self.counts[&specialization.code()].1 == 1
         };
         let roots = self.nodes.iter().map(is_root).collect();
         spread(roots, |at| &self.nodes[at].callees)

@@ -80,6 +80,8 @@ fn general_instances<'db>(db: &'db dyn Db, sources: Sources<'db>) -> Vec<Instanc
 #[derive(Debug, PartialEq, Eq, salsa::SalsaValue)]
 struct Lowered<'db> {
     name: Arc<str>,
+    /// It can run without any call that is in sight.
+    is_entry: bool,
     body: Arc<Body>,
     links: Links,
     traits: Traits,
@@ -99,6 +101,8 @@ fn lowered<'db>(db: &'db dyn Db, instance: Instance<'db>) -> Lowered<'db> {
     let closures = std::mem::take(&mut links.closures).into_iter().map(Specialization::of_closure);
     Lowered {
         name: display_name(index, specialization).into(),
+        is_entry: specialization.arguments.is_empty()
+            && (specialization.closure.is_some() || index.takes_record_publicly(function)),
         traits: Traits::of(&body),
         body: body.into(),
         links,

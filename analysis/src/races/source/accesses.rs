@@ -39,6 +39,45 @@ pub(super) struct Access<'a> {
     pub(super) spelling: Option<u64>,
 }
 
+impl Access<'_> {
+    /// The access as it is inside `calls`, outermost first, which may give it a constant to write.
+    pub(super) fn inside(self, check: &Check, calls: &[Site]) -> Self {
+        let (Op::Write { value, .. }
+        | Op::Update { update: Update::Swap(value) | Update::Cas { new: value, .. }, .. }) =
+            &check.program[self.site].op
+        else {
+            return self;
+        };
+        let mut value = origin(check, self.site.function, value);
+        for &call in calls.iter().rev() {
+            let (Expr::Local(param), Op::Call { args, .. }) = (value, &check.program[call].op)
+            else {
+                break;
+            };
+            let Some(arg) = args.get(param.index()) else { break };
+            value = origin(check, call.function, arg);
+        }
+        Access { written: written(value), ..self }
+    }
+}
+
+/// What `expr` was copied from, through locals that are assigned only once.
+pub(super) fn origin<'a>(check: &'a Check, function: FunctionId, mut expr: &'a Expr) -> &'a Expr {
+    const MAX_COPIES: usize = 4;
+    for _ in 0..MAX_COPIES {
+        let instrs = check.program[function].body.instrs.iter();
+        let mut values = instrs.filter_map(|instr| match &instr.op {
+            Op::Assign { to, value } if *expr == Expr::Local(*to) => Some(value),
+            _ => None,
+        });
+        match (values.next(), values.next()) {
+            (Some(only @ (Expr::Const(_) | Expr::Local(_))), None) => expr = only,
+            _ => break,
+        }
+    }
+    expr
+}
+
 /// A set of functions.
 pub(super) type Functions = rustc_hash::FxHashSet<FunctionId>;
 

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::accesses::{Access, Accesses, Functions, Kind, Written, with_callers};
+use super::accesses::{Access, Accesses, Functions, Kind, Written, origin, with_callers};
 use super::decisions::{decides, dependents, loads_pointer, only_retries, uses};
 use super::locks::Locks;
 use super::sides::Side;
@@ -10,7 +10,7 @@ use super::walk::Position;
 use crate::ir::{BinaryOp, Expr, FunctionId, Local, Op, Site, VariableId};
 use crate::races::Check;
 
-const MAX_CALLS_TO_MEET_LOOP: usize = 3;
+const MAX_CALLS_TO_MEET_LOOP: usize = 4;
 
 pub(super) struct Policy<'a> {
     check: &'a Check,
@@ -45,7 +45,7 @@ impl<'a> Policy<'a> {
         // With a next round on one side, the other must look as if it was written to meet it.
         let calls = |side: &Side| side.length().1;
         let is_far_fetched = other.at.has_wrapped && calls(side) > MAX_CALLS_TO_MEET_LOOP
-            || side.at.has_wrapped && calls(side).max(calls(other)) > 2 * MAX_CALLS_TO_MEET_LOOP;
+            || side.at.has_wrapped && calls(side).max(calls(other)) > MAX_CALLS_TO_MEET_LOOP + 2;
         !are_both_next_rounds
             && !is_far_fetched
             && (self.loses_signal(side, other)
@@ -163,7 +163,7 @@ impl<'a> Policy<'a> {
         let raises_flag = matches!(first.written, Written::Constant(1..) | Written::More);
         let differ = match (first.element, second.element) {
             (Some(own), Some(other)) if is_comparable => {
-                self.origin(function, own) != self.origin(function, other)
+                origin(self.check, function, own) != origin(self.check, function, other)
             }
             (Some(own), Some(other)) => raises_flag && (own != other || own.constant().is_none()),
             (None, None) => raises_flag && is_comparable && first.spelling != second.spelling,
@@ -172,28 +172,16 @@ impl<'a> Policy<'a> {
         differ && !at.has_wrapped && second.kind == Kind::Load
     }
 
-    /// What a local that is assigned only once was assigned.
-    fn origin(&self, function: FunctionId, expr: &'a Expr) -> &'a Expr {
-        let instrs = &self.check.program[function].body.instrs;
-        let mut values = instrs.iter().filter_map(|instr| match &instr.op {
-            Op::Assign { to, value } if *expr == Expr::Local(*to) => Some(value),
-            _ => None,
-        });
-        match (values.next(), values.next()) {
-            (Some(only @ Expr::Const(_)), None) => only,
-            _ => expr,
-        }
-    }
-
     /// Whether the side's thread is the one writer of the cell that it reads.
     fn is_own_cell(&mut self, side: &Side) -> bool {
         let (check, all, cell) = (self.check, self.all, side.second.cell);
+        let locks = &mut self.locks;
         let owners = self.owners.entry(cell).or_insert_with(|| {
             let writes = || all.writes(cell);
             // To count with a load and a store is right only if no other thread writes.
             let has_one_writer = writes()
                 .all(|write| write.kind == Kind::Store && write.element.is_none())
-                && writes().any(|write| is_increment(check, all, write));
+                && writes().any(|it| is_increment(check, all, it) && locks.held(it.site, &[]) == 0);
             with_callers(check, writes().filter(|_| has_one_writer).map(|it| it.site.function))
         });
         let innermost = side.calls_of_second().last().map(|call| call.function);

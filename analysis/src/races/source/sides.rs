@@ -162,7 +162,10 @@ impl Follower<'_, '_> {
         };
         let is_new = |side: &Side| side.at != *at;
         if (second.kind == Kind::Load || !self.is_buffered) && self.found.iter().all(is_new) {
-            self.found.push(Side { first: self.first, second, at: at.clone() });
+            let mut side = Side { first: self.first, second, at: at.clone() };
+            side.first = side.first.inside(self.check, &side.calls_of_first());
+            side.second = second.inside(self.check, &at.route.entered);
+            self.found.push(side);
         }
         // A load after the thread's own store reads that, and not memory.
         let is_overwritten = second.kind == Kind::Store && second.element.is_none();

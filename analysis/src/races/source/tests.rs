@@ -63,7 +63,7 @@ int go_right(void) {
 ";
 
 fn with_role(text: &str, name: &str, role: FunctionRole) -> Fixture {
-    Fixture::new(text).with(|settings| drop(settings.functions.insert(name.into(), role)))
+    Fixture::new(text).with(|settings| _ = settings.functions.insert(name.into(), role))
 }
 
 #[test]
@@ -100,7 +100,7 @@ int go_right(void) { put(&right, 1); smp_mb(); return peek(&left); }
 ";
     assert_eq!(Fixture::new(text).diagnostics(), []);
     with_role(text, "put", FunctionRole::Write)
-        .with(|settings| drop(settings.functions.insert("peek".into(), FunctionRole::Read)))
+        .with(|settings| _ = settings.functions.insert("peek".into(), FunctionRole::Read))
         .check();
 }
 

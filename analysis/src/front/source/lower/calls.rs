@@ -59,7 +59,7 @@ impl Lowering<'_> {
                 self.construct_variant(tag, Some(name), &fields(), range)
             }
             Meaning::Outside(name) => match self.qualifying_type(path) {
-                Some(ty @ (Ty::Record(..) | Ty::Guard(_))) => {
+                Some(ty @ (Ty::Record(..) | Ty::Guard(_) | Ty::Reference(_))) => {
                     self.construct(ty, None, &fields(), range)
                 }
                 _ => self.library_call(owner, qualifier.last(), &name, args, range),
@@ -332,10 +332,26 @@ impl Lowering<'_> {
         if !library::only_spins(name) {
             self.note(Note::Opaque(name.into()), at);
             if library::sleeps(name) {
-                self.note(Note::Sleep, at);
+                self.sleep(all.first(), at);
             }
         }
         Value::new(Ty::Unknown, derived(all.iter().map(|value| &value.expr)))
+    }
+
+    /// A wait on an atomic, as on a futex, sleeps only if the cell still has the value it is given.
+    fn sleep(&mut self, argument: Option<&Value>, range: TextRange) {
+        let awake = self.out.label();
+        let cell = argument.map(|value| match &value.ty {
+            Ty::Pointer(pointee) => value.clone().viewed_as((**pointee).clone()),
+            _ => value.clone(),
+        });
+        if let Some(cell) = cell.filter(|cell| matches!(cell.ty.referent(), Ty::Atomic(_))) {
+            self.fence(Primitive::DrainingCall, range);
+            let found = self.load(&cell, Marking::Volatile, range);
+            self.out.require(derived([&found.expr]), awake, range);
+        }
+        self.note(Note::Sleep, range);
+        self.out.place(awake);
     }
 }
 

@@ -132,8 +132,9 @@ pub(super) fn drains(name: &str) -> bool {
 /// Whether a call only passes a little time, so that a loop around it needs no waking.
 pub(super) fn only_spins(name: &str) -> bool {
     let name = name.to_ascii_lowercase();
-    let hints = ["spin", "pause", "relax", "yield", "snooze", "backoff", "stall", "delay"];
-    hints.iter().any(|hint| name.contains(hint))
+    let hints =
+        ["spin", "pause", "relax", "yield", "snooze", "backoff", "stall", "delay", "udelay"];
+    name != "pause" && name.split('_').any(|word| hints.iter().any(|hint| word.starts_with(hint)))
         || matches!(&*name, "sleep" | "usleep" | "nanosleep" | "sleep_for" | "park_timeout")
         || name.starts_with("from_")
         || name.ends_with("seconds")
@@ -141,8 +142,10 @@ pub(super) fn only_spins(name: &str) -> bool {
 
 /// Whether the name of a call says that it waits for another thread.
 pub(super) fn sleeps(name: &str) -> bool {
-    let words = ["wait", "timedwait", "park", "block", "sleep", "schedule", "recv", "Wait"];
-    name.split('_').any(|word| words.contains(&word)) || name == "eventfd_read"
+    let has = |words: &[&str]| name.split('_').any(|word| words.contains(&word));
+    has(&["wait", "timedwait", "park", "sleep", "recv", "Wait"])
+        && !has(&["prepare", "finish", "cancel", "add", "remove", "init", "is", "has", "try"])
+        || matches!(name, "eventfd_read" | "schedule" | "schedule_timeout" | "block_on" | "pause")
 }
 
 impl Lowering<'_> {
@@ -293,6 +296,14 @@ impl Lowering<'_> {
                 self.lock(&mutex, range);
                 let location = mutex.location.or_else(|| Some(self.location_at(range)));
                 self.own(Value { location, ..Value::of(ty) }, range)
+            }
+            (Ty::Reference(to), &[only]) if matches!(**to, Ty::Atomic(_)) => {
+                let cell = self.place(only);
+                let pointer = self.address_of(cell, range);
+                Value { object: None, place: Place::Memory, ..pointer.viewed_as(ty) }
+            }
+            (Ty::Foreign(name), [_, ..]) if matches!(&**name, "thread" | "jthread") => {
+                self.foreign_call("spawn", None, args, range)
             }
             (Ty::Reference(_) | Ty::Pointer(_) | Ty::Scalar | Ty::Unknown, &[only]) => {
                 self.value_as(only, &ty)

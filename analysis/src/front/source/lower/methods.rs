@@ -82,7 +82,12 @@ impl Lowering<'_> {
             Ty::Atomic(_) => true,
             Ty::Unknown | Ty::Foreign(_) => {
                 args.iter().any(|&arg| self.is_ordering(arg))
-                    || !is_rust && name.starts_with("fetch_")
+                    || !is_rust
+                        && library::atomic_method(name, false).is_some()
+                        && self
+                            .index
+                            .likely_methods(self.item.file, &name.into(), args.len())
+                            .is_empty()
             }
             _ => false,
         };

@@ -40,11 +40,6 @@ impl Code {
         let earlier = self.nodes[..id.index()].iter();
         earlier.filter(move |(_, range)| outer.contains_range(*range)).map(|(node, _)| node)
     }
-
-    #[cfg(test)]
-    pub(crate) fn nodes(&self) -> impl Iterator<Item = &Node> {
-        self.nodes.iter().map(|(node, _)| node)
-    }
 }
 
 impl Index<NodeId> for Code {
