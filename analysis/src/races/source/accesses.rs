@@ -167,7 +167,9 @@ fn read_access(check: &Check, site: Site) -> Option<Access<'_>> {
         }
         Op::Update { to, update, .. } => {
             let written = match update {
-                Update::Swap(new) | Update::Cas { new, .. } => written(new),
+                Update::Swap(new) | Update::Cas { new, .. } => {
+                    written(last_assigned(check, site, new))
+                }
                 Update::Add(by) => match by.evaluate(&[], 0) {
                     Some(..0) => Written::Less,
                     _ => Written::More,
@@ -184,6 +186,17 @@ fn read_access(check: &Check, site: Site) -> Option<Access<'_>> {
     };
     let cell = function.variable(op(0)?.place()?.variable);
     Some(Access { site, cell, kind, written, result, element, spelling })
+}
+
+/// What a local was given just before `site`, as the register of an `xchg` is.
+fn last_assigned<'a>(check: &'a Check, site: Site, expr: &'a Expr) -> &'a Expr {
+    let before = check.program[site.function].body.instrs[..site.pc as usize].iter().rev();
+    let mut straight = before.take(16).take_while(|it| !matches!(it.op, Op::Branch { .. }));
+    let assigned = straight.find_map(|instr| match &instr.op {
+        Op::Assign { to, value } if *expr == Expr::Local(*to) => Some(value),
+        _ => None,
+    });
+    assigned.unwrap_or(expr)
 }
 
 fn written(value: &Expr) -> Written {

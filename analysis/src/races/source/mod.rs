@@ -6,6 +6,7 @@
 mod accesses;
 mod decisions;
 mod locks;
+mod plain;
 mod policy;
 mod sides;
 #[cfg(test)]

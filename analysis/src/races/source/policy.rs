@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use super::accesses::{Access, Accesses, Functions, Kind, Written, origin, with_callers};
 use super::decisions::{decides, dependents, loads_pointer, only_retries, uses};
 use super::locks::Locks;
+use super::plain::Plain;
 use super::sides::Side;
 use super::walk::Position;
 use crate::ir::{BinaryOp, Expr, FunctionId, Local, Op, Site, VariableId};
@@ -16,6 +17,7 @@ pub(super) struct Policy<'a> {
     check: &'a Check,
     all: &'a Accesses<'a>,
     locks: Locks<'a>,
+    plain: Plain<'a>,
     retries: FxHashMap<(Position, Written), bool>,
     /// For a cell that has one writing thread, the functions that must be that thread's.
     owners: FxHashMap<VariableId, Functions>,
@@ -24,7 +26,14 @@ pub(super) struct Policy<'a> {
 impl<'a> Policy<'a> {
     pub(super) fn new(check: &'a Check, all: &'a Accesses<'a>) -> Policy<'a> {
         let (retries, owners) = Default::default();
-        Policy { check, all, locks: Locks::new(check, all), retries, owners }
+        Policy {
+            check,
+            all,
+            locks: Locks::new(check, all),
+            plain: Plain::new(check, all),
+            retries,
+            owners,
+        }
     }
 
     /// Whether a store and the load that overtakes it could be one side of a harmful cycle.
@@ -104,7 +113,10 @@ impl<'a> Policy<'a> {
 
     /// Whether the second access reads something that another thread writes, and acts on it.
     fn may_miss(&mut self, side: &Side) -> bool {
-        decides(self.check, &side.second, side.calls_of_second()) && !self.is_own_cell(side)
+        decides(self.check, &side.second, side.calls_of_second())
+            && !self.is_own_cell(side)
+            && !self.plain.reads_as_writer(side)
+            && !self.plain.fills_in(&side.first)
     }
 
     fn only_retries(&mut self, side: &Side, missed: Written) -> bool {

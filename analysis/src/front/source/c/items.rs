@@ -196,7 +196,7 @@ impl Reader<'_> {
                 {
                     Storage::Constant
                 }
-                () if external => Storage::Declared,
+                () if external || self.around.in_class && value.is_none() => Storage::Declared,
                 () => Storage::Shared,
             };
             let mut scope = self.around.scope.clone();

@@ -153,7 +153,8 @@ impl Reader<'_> {
 
     pub(super) fn segment(&self, tree: Tree<'_>) -> Name {
         match tree.kind() {
-            "operator_cast" => format!("operator {}", self.field_text(tree, "type")).into(),
+            "operator_cast" if self.field_text(tree, "type") == "bool" => "operator bool".into(),
+            "operator_cast" => "operator T".into(),
             "operator_name" | "destructor_name" => self.text(tree).replace([' ', '\n'], "").into(),
             "dependent_name" | "qualified_identifier" => {
                 let last = tree.named_child(tree.named_child_count().saturating_sub(1) as u32);

@@ -24,6 +24,9 @@ impl Lowering<'_> {
             None if place.place == Place::Memory && *place.ty.referent() == Ty::Unknown => {
                 Value { place: Place::Temporary, ..place }
             }
+            None if self.index.has_identity(&place.ty) => {
+                self.call_member(&place, "operator T", Vec::new(), range).unwrap_or(place)
+            }
             None => place,
         }
     }
@@ -248,13 +251,29 @@ impl Lowering<'_> {
         Value::unit()
     }
 
+    /// Calls a method of the workspace's own lock, which `mutex` is or guards in C++.
+    fn call_own_lock(&mut self, mutex: &Value, method: &'static str, range: TextRange) -> bool {
+        let lock = match mutex.ty.referent() {
+            Ty::Guard(lock) => mutex.clone().viewed_as((**lock).clone()),
+            _ => mutex.clone(),
+        };
+        let lock = Value { owner: None, ..lock };
+        !self.index.is_rust && self.call_member(&lock, method, Vec::new(), range).is_some()
+    }
+
     pub(super) fn lock(&mut self, mutex: &Value, range: TextRange) {
+        if self.call_own_lock(mutex, "lock", range) {
+            return;
+        }
         self.fence(Primitive::Lock, range);
         let slot = self.slot(mutex, range);
         self.note(Note::Lock(slot), range);
     }
 
     pub(super) fn unlock(&mut self, mutex: &Value, is_plain_store: bool, range: TextRange) {
+        if self.call_own_lock(mutex, "unlock", range) {
+            return;
+        }
         let slot = self.slot(mutex, range);
         self.note(Note::Unlock(slot), range);
         if is_plain_store {

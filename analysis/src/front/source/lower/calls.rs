@@ -49,6 +49,13 @@ impl Lowering<'_> {
                 return self.call_with_nodes(member, receiver, args, range);
             }
         }
+        if let (Some(this), []) = (this, qualifier)
+            && let Ty::Record(record, _) = this.ty
+            && let overriders @ [_, ..] =
+                &self.index.implementations(self.item.file, record, name)[..]
+        {
+            return self.call_any(overriders, this, args, range);
+        }
         let fields = || args.iter().map(|&arg| (None, arg)).collect::<Vec<_>>();
         match self.meaning(path) {
             Meaning::Item(Item::Function(function)) => {

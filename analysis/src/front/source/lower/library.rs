@@ -294,6 +294,8 @@ impl Lowering<'_> {
             (Ty::Guard(_), &[mutex, ..]) => {
                 let mutex = self.place(mutex);
                 self.lock(&mutex, range);
+                let is_own = matches!(mutex.ty.referent(), Ty::Record(..));
+                let ty = if is_own { Ty::Guard(mutex.ty.referent().clone().into()) } else { ty };
                 let location = mutex.location.or_else(|| Some(self.location_at(range)));
                 self.own(Value { location, ..Value::of(ty) }, range)
             }

@@ -63,7 +63,7 @@ impl Lowering<'_> {
             }
             let says_more = matches!((&declared, &value.ty),
                 (Ty::Record(written, args), Ty::Record(made, _)) if written == made && args.is_empty());
-            if !says_more {
+            if !says_more && !matches!(value.ty, Ty::Guard(_)) {
                 value.ty = declared;
             }
         } else if value.ty == Ty::Unknown {

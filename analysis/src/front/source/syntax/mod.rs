@@ -136,6 +136,7 @@ pub(crate) enum Storage {
 #[derive(Debug, Default, PartialEq, Eq)]
 pub(crate) struct Signature {
     /// An operator is `operator->`, `operator()`, `operator=`, `operator bool`, and so on.
+    /// Any other conversion is `operator T`.
     pub(crate) name: Name,
     pub(crate) scope: Vec<Name>,
     /// The class or `impl` type. For `void a::b() {}` give `a`, even if it may be a namespace.

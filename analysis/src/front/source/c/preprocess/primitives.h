@@ -334,3 +334,4 @@
 #define ck_pr_store_16(p, v) __orf_store(p, v)
 #define ck_pr_load_8(p) __orf_load(p)
 #define ck_pr_store_8(p, v) __orf_store(p, v)
+#define ck_pr_store_ptr_unsafe(p, v) __orf_store(p, v)
