@@ -60,16 +60,11 @@ pub(crate) fn races(check: &Check, trusted: &[FunctionId], hints: bool) -> Vec<S
     let mut found = BTreeMap::new();
     for (site, loaded) in candidates(check, &all, &meetings, hints) {
         let Some(&store) = all.at(site) else { continue };
-        let others = closers.entry((loaded, store.cell)).or_insert_with(|| {
-            let mut others = sides.closing(loaded, store.cell);
-            others.retain(|other| policy.may_close(other));
-            others
-        });
-        let may_be_hazard = || {
-            store.written == Written::Unknown
-                && all.of(loaded).iter().any(|it| loads_pointer(check, it))
-        };
-        if others.is_empty() && !hints && !may_be_hazard() {
+        if closers.get(&(loaded, store.cell)).is_some_and(Vec::is_empty)
+            && !hints
+            && !(store.written == Written::Unknown
+                && all.of(loaded).iter().any(|it| loads_pointer(check, it)))
+        {
             continue;
         }
         for side in sides.overtaking(store, loaded) {
@@ -78,6 +73,12 @@ pub(crate) fn races(check: &Check, trusted: &[FunctionId], hints: bool) -> Vec<S
             {
                 continue;
             }
+            // Last, since no sync ends the walks of other sides.
+            let others = closers.entry((loaded, store.cell)).or_insert_with(|| {
+                let mut others = sides.closing(loaded, store.cell);
+                others.retain(|other| policy.may_close(other));
+                others
+            });
             // A cycle with other code is easier to believe than one with the same function.
             let is_own = |other: &&Side| {
                 check.program[other.at.meeting()].span == check.program[within].span

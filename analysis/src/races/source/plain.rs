@@ -38,7 +38,8 @@ impl<'a> Plain<'a> {
         store.kind == Kind::Store && store.written == Written::Unknown && self.stands_out(store)
     }
 
-    fn stands_out(&self, access: &Access) -> bool {
+    /// Whether it is plain, and another load or write of its cell, as it is one, is marked.
+    pub(super) fn stands_out(&self, access: &Access) -> bool {
         let is_like = |other: &&Access| (other.kind == Kind::Load) == (access.kind == Kind::Load);
         self.is_plain(access)
             && !self.all.of(access.cell).iter().filter(is_like).all(|it| self.is_plain(it))

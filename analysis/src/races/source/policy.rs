@@ -129,6 +129,7 @@ impl<'a> Policy<'a> {
     fn signals(&self, other: &Side) -> bool {
         matches!(other.second.written, Written::Constant(_) | Written::More)
             && !other.at.has_wrapped
+            && !self.plain.stands_out(&other.second)
     }
 
     /// Whether the second access is a store that its function then reads back to see who wrote
@@ -136,6 +137,7 @@ impl<'a> Policy<'a> {
     fn contests(&self, other: &Side) -> bool {
         other.second.kind == Kind::Store
             && !other.at.has_wrapped
+            && !self.plain.stands_out(&other.second)
             && self.is_read_back(&other.second)
     }
 
@@ -155,10 +157,9 @@ impl<'a> Policy<'a> {
     fn loses_signal(&self, side: &Side, other: &Side) -> bool {
         let is_waited_on = || {
             let loads = self.all.of(side.first.cell).iter().filter(|it| it.kind != Kind::Store);
-            let mut loads = loads.filter(|load| decides(self.check, load, &[]));
+            let loads = loads.filter(|load| decides(self.check, load, &[]));
             let thread = with_callers(self.check, [side.first.site.function]);
-            let is_near = |id: &FunctionId| thread.contains(id);
-            loads.any(|load| with_callers(self.check, [load.site.function]).iter().any(is_near))
+            !thread.is_disjoint(&with_callers(self.check, loads.map(|load| load.site.function)))
         };
         self.signals(other)
             && !decides(self.check, &other.second, other.calls_of_second())

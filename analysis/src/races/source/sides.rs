@@ -6,6 +6,10 @@ use super::accesses::{Access, Accesses, Functions, Kind, MAX_CALL_DEPTH, with_ca
 use super::walk::{Guide, Position, Step, walk};
 use crate::ir::{FunctionId, Note, Op, Pair, Primitive, Site, Update, VariableId};
 use crate::races::Check;
+use crate::text::Span;
+
+/// A function has an instance for each way that it is called, and most are alike.
+const MAX_INSTANCES_OF_A_WRITE: usize = 6;
 
 /// A write, and a later access by the same thread.
 #[derive(Debug, Clone)]
@@ -73,7 +77,13 @@ impl<'a> Sides<'a> {
     pub(super) fn closing(&mut self, written: VariableId, cell: VariableId) -> Vec<Side<'a>> {
         let all = self.all;
         let mut found: Vec<Side> = Vec::new();
+        let mut instances: FxHashMap<Span, usize> = FxHashMap::default();
         for &write in all.writes(written) {
+            let count = instances.entry(self.check.program.span(write.site)).or_default();
+            *count += 1;
+            if *count > MAX_INSTANCES_OF_A_WRITE {
+                continue;
+            }
             let sides = self.follow(write, cell, false);
             let fenced = sides.iter().filter(|side| side.at.is_marked);
             let fenced: Vec<Site> = fenced.map(|side| side.second.site).collect();

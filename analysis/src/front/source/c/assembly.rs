@@ -212,7 +212,14 @@ impl Reader<'_> {
     }
 
     fn address(&mut self, assembly: &Assembly<'_>, (index, is_pointer): (usize, bool)) -> NodeId {
-        let value = self.expression(assembly.operands[index].value);
+        let written = assembly.operands[index].value;
+        // The cast in `*(struct wide *) p` only tells the compiler how much memory is meant.
+        let pointer = field(bare(written), "argument")
+            .filter(|_| self.field_text(bare(written), "operator") == "*");
+        if let Some(pointer) = pointer.filter(|_| !is_pointer) {
+            return self.expression(bare(pointer));
+        }
+        let value = self.expression(written);
         if is_pointer { value } else { self.push(Node::AddressOf(value), assembly.tree) }
     }
 
@@ -249,4 +256,14 @@ impl Reader<'_> {
 
 fn result() -> Node {
     Node::Path(Path::from_elem(RESULT.into(), 1))
+}
+
+/// Without its parentheses and casts.
+fn bare(tree: Tree<'_>) -> Tree<'_> {
+    let inner = |&tree: &_| match Tree::kind(&tree) {
+        "parenthesized_expression" => tree.named_child(0),
+        "cast_expression" => field(tree, "value"),
+        _ => None,
+    };
+    std::iter::successors(Some(tree), inner).last().unwrap_or(tree)
 }

@@ -248,8 +248,11 @@ impl<'a> Survey<'a> {
             self.unshared.insert(name, definition.map(Arc::as_ref));
             return;
         };
-        let is_original =
-            || name.starts_with("ck_pr_") || self.includes.is_kernel_header(visit.file);
+        let is_original = || {
+            name.starts_with("ck_pr_")
+                || name.starts_with("uatomic_")
+                || self.includes.is_kernel_header(visit.file)
+        };
         if known::primitive(name).is_some() && is_original() {
             return;
         }
