@@ -14,7 +14,9 @@ use crate::ir::index_type;
 
 index_type! { StateId }
 index_type! { RequestId }
-index_type! { ResultId }
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct ResultId(u32);
 
 /// What an operation can return, each with the state that it then leaves.
 pub(super) type Effects = Arc<[(ResultId, StateId)]>;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cells::{Class, Classes};
-use super::instance::{Instance, Specialization};
+use super::instance::Instance;
 use super::resolve::{Index, ItemId};
 use super::syntax::NodeId;
 use super::{Lowered, Sources, general_instances, lowered, read};
@@ -65,7 +65,10 @@ pub(super) fn link<'db>(db: &'db dyn Db, sources: Sources<'db>, index: &'db Inde
         let role = roles.get(name).or_else(|| roles.get(name.rsplit("::").next()?));
         role == Some(&FunctionRole::Operation)
     };
-    Linked { trusted: program.function_ids().filter(|id| !roles.is_empty() && is_trusted(id)).collect(), program: program.into() }
+    Linked {
+        trusted: program.function_ids().filter(|id| !roles.is_empty() && is_trusted(id)).collect(),
+        program: program.into(),
+    }
 }
 
 impl<'db> Graph<'db> {
@@ -128,7 +131,8 @@ impl<'db> Graph<'db> {
     fn live(&self) -> Vec<bool> {
         let is_root = |node: &Node| {
             let specialization = node.instance.specialization(self.db);
-            node.lowered.is_entry || specialization.arguments.is_empty() && self.counts[&specialization.code()].1 == 1
+            node.lowered.is_entry
+                || specialization.arguments.is_empty() && self.counts[&specialization.code()].1 == 1
         };
         let roots = self.nodes.iter().map(is_root).collect();
         spread(roots, |at| &self.nodes[at].callees)

@@ -8,7 +8,7 @@ use super::locks::Locks;
 use super::plain::Plain;
 use super::sides::Side;
 use super::walk::Position;
-use crate::ir::{BinaryOp, Expr, FunctionId, Local, Op, Site, VariableId};
+use crate::ir::{BinaryOp, Expr, Local, Op, Site, VariableId};
 use crate::races::Check;
 
 const MAX_CALLS_TO_MEET_LOOP: usize = 4;
