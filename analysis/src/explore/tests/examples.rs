@@ -79,14 +79,14 @@ fn the_benchmarks_take_few_states() {
     }
     expect![[r#"
         sb_ring 8: 511 states, 256 outcomes
-        sb_ring_fenced 8: 750 states, 255 outcomes
+        sb_ring_fenced 8: 531 states, 255 outcomes
         peterson_fenced 5: 1146 states, 1 outcomes
-        filter_fenced 3: 1005 states, 1 outcomes
-        bakery_fenced 3: 1898 states, 1 outcomes
+        filter_fenced 3: 994 states, 1 outcomes
+        bakery_fenced 3: 1816 states, 1 outcomes
         tas_lock 12: 45 states, 1 outcomes
         ticket_lock 8: 36 states, 1 outcomes
         seqlock 4: 458 states, 1 outcomes
-        lastzero 7: 1532 states, 320 outcomes
+        lastzero 7: 759 states, 320 outcomes
     "#]]
     .assert_eq(&counts);
 }
