@@ -14,20 +14,20 @@ fn fix_says_what_it_did_and_diff_only_prints() {
         --- a.orf
         +++ a.orf
         @@ -3,10 +3,12 @@
- 
+
          thread left {
              x = 1;
         +    barrier();
              let saw = y;
          }
- 
+
          thread right {
              y = 1;
         +    barrier();
              let saw = x;
          }
     "#]]
-    .assert_eq(&sandbox.orf("fix --diff").exits(1).stdout);
+    .assert_eq(&sandbox.orf("fix --diff").exits(1).stdout.replace("\n \n", "\n\n"));
     assert_eq!(sandbox.read("a.orf"), RACY);
     expect![[r#"
         a.orf:6: barrier();
