@@ -2,6 +2,7 @@
 
 use super::{Case, WEAK_MODELS, holds};
 use crate::MemoryModel;
+use crate::fixture::Fixture;
 use crate::reference::{behaviour, confirmed_pairs, has_rs_cycle};
 
 #[test]
@@ -63,6 +64,38 @@ fn the_fix_leaves_no_race_and_changes_nothing_on_sc() {
                 (names, found.outcomes, found.failures.len(), found.hangs)
             };
             assert_eq!(on_sc(&fixed), on_sc(case), "{model}:\n{text}");
+        }
+    });
+}
+
+#[test]
+fn no_fewer_barriers_between_statements_would_do() {
+    /// Whether `count` barriers, each before one of `lines[first..]`, can clear the warnings.
+    fn can_clear(lines: &mut Vec<&str>, first: usize, count: usize, model: MemoryModel) -> bool {
+        let fixture = Fixture::new(&lines.join("\n")).with(|settings| settings.model = model);
+        if fixture.analysis().model(fixture.files[0]).is_err() {
+            return false;
+        }
+        fixture.races().is_empty()
+            || count > 0
+                && (first..lines.len()).any(|line| {
+                    lines.insert(line, "barrier();");
+                    let clears = can_clear(lines, line + 2, count - 1, model);
+                    lines.remove(line);
+                    clears
+                })
+    }
+
+    holds(10, |case, kinds| {
+        for model in WEAK_MODELS {
+            let fixture = case.fixture(model);
+            let barriers =
+                fixture.analysis().barrier_fix(fixture.unit(), &fixture.races()).barriers;
+            kinds.note("two barriers", barriers == 2);
+            if let 2..=3 = barriers {
+                let lines = &mut case.source.lines().collect();
+                assert!(!can_clear(lines, 0, barriers - 1, model), "{model}: {barriers}");
+            }
         }
     });
 }

@@ -74,7 +74,11 @@ impl<'a> Chains<'a> {
         let (start, end) = direct.or_else(|| {
             let start = others.meeting(overtaking).next()?;
             let reach = self.reach(others, overtaking);
-            Some((start, others.meeting((buffered, true)).find(|&end| covers(&reach, end))?))
+            let (last, _) = others.meeting((buffered, true)).find(|&end| covers(&reach, end))?;
+            let ends =
+                of_runner(runners.touches(buffered), last).filter(|&end| covers(&reach, end));
+            // A stale read explains a race better than a lost write.
+            Some((start, ends.min_by_key(|&end| runners.touch(end).writes)?))
         })?;
         let link = |at: Position, site| Link {
             runner: runners.all[at.0 as usize].function,
