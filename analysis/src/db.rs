@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use crate::races::FlowCache;
 use crate::settings::FunctionRole;
 use crate::text::{FileId, Language, SourceFile};
 
@@ -26,28 +27,32 @@ pub(crate) struct Project {
 }
 
 #[salsa::db]
-pub(crate) trait Db: salsa::Database {}
+pub(crate) trait Db: salsa::Database {
+    /// Run no query while this is held.
+    fn flows(&self) -> MutexGuard<'_, FlowCache>;
+}
 
 #[salsa::db]
 #[derive(Clone)]
 #[cfg_attr(not(test), derive(Default))]
 pub(crate) struct Database {
     storage: salsa::Storage<Self>,
+    flows: Arc<Mutex<FlowCache>>,
     #[cfg(test)]
-    executed: Arc<std::sync::Mutex<Vec<salsa::DatabaseKeyIndex>>>,
+    executed: Arc<Mutex<Vec<salsa::DatabaseKeyIndex>>>,
 }
 
 #[cfg(test)]
 impl Default for Database {
     fn default() -> Database {
-        let executed = Arc::<std::sync::Mutex<Vec<_>>>::default();
+        let executed = Arc::<Mutex<Vec<_>>>::default();
         let log = executed.clone();
         let storage = salsa::Storage::new(Some(Box::new(move |event| {
             if let salsa::EventKind::WillExecute { database_key } = event.kind {
                 log.lock().unwrap().push(database_key);
             }
         })));
-        Database { storage, executed }
+        Database { storage, flows: Arc::default(), executed }
     }
 }
 
@@ -67,4 +72,9 @@ impl Database {
 impl salsa::Database for Database {}
 
 #[salsa::db]
-impl Db for Database {}
+impl Db for Database {
+    fn flows(&self) -> MutexGuard<'_, FlowCache> {
+        // A panic leaves only finished flows behind.
+        self.flows.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}

@@ -1,41 +1,25 @@
 //! The salsa queries that join the front ends to the static check.
 
-use std::sync::Arc;
-
 use rayon::prelude::*;
 
 use crate::db::{Db, File};
-use crate::front::orf::{self, Definition};
+use crate::front::orf;
 use crate::front::source::{self, Sources};
 use crate::ir::Pair;
 use crate::races::source::{OtherSide, SourceRace};
-use crate::races::{self, Check, Effect, Flow};
+use crate::races::{self, Check};
 use crate::{Analysis, Unit};
-
-/// Keyed on the callees' summaries, so it reruns only when the body or one of those changes.
-#[salsa::tracked]
-fn function_flow<'db>(
-    db: &'db dyn Db,
-    definition: Definition<'db>,
-    callees: Vec<Effect>,
-) -> Arc<Flow> {
-    Arc::new(Flow::of(orf::body(db, definition), &callees))
-}
 
 #[salsa::tracked(no_eq)]
 pub(super) fn model_check(db: &dyn Db, root: File) -> Check {
-    let linked = orf::link(db, root);
-    Check::new(linked.program.clone(), |function, callees| {
-        function_flow(db, linked.definitions[function.index()], callees.to_vec()).clone()
-    })
+    let program = orf::link(db, root).program.clone();
+    Check::new(program, &mut db.flows())
 }
 
 #[salsa::tracked(no_eq)]
 fn source_check<'db>(db: &'db dyn Db, sources: Sources<'db>) -> Check {
-    let program = &source::link(db, sources).program;
-    Check::new(program.clone(), |function, callees| {
-        Flow::of(&program[function].body, callees).into()
-    })
+    let program = source::link(db, sources).program.clone();
+    Check::new(program, &mut db.flows())
 }
 
 #[salsa::tracked(no_eq)]
@@ -79,6 +63,7 @@ impl Analysis {
 
 #[cfg(test)]
 mod tests {
+    use crate::db::Db;
     use crate::fixture::Fixture;
 
     /// How many bodies are lowered, and how many flows computed, when `leaf`'s body becomes `edited`.
@@ -92,11 +77,12 @@ mod tests {
         let mut fixture = Fixture::new(&text("x = 1;"));
         fixture.diagnostics();
         fixture.analysis().db.take_executed();
+        fixture.analysis().db.flows().computed = 0;
         fixture.set("main.orf", &text(edited));
         fixture.diagnostics();
         let executed = fixture.analysis().db.take_executed();
-        let count = |query: &str| executed.iter().filter(|name| *name == query).count();
-        (count("lower"), count("function_flow"))
+        let flows = fixture.analysis().db.flows().computed;
+        (executed.iter().filter(|name| *name == "lower").count(), flows)
     }
 
     #[test]

@@ -3,6 +3,7 @@
 use std::ops::Index;
 use std::sync::Arc;
 
+use smallvec::SmallVec;
 use text_size::TextRange;
 
 use super::{Body, CalleeSlot, Expr, Instr, Local, Pc, VariableSlot, index_type};
@@ -66,8 +67,8 @@ pub(crate) struct Function {
     pub(crate) span: Span,
     pub(crate) name_range: TextRange,
     pub(crate) body: Arc<Body>,
-    pub(crate) variables: Vec<VariableId>,
-    pub(crate) callees: Vec<FunctionId>,
+    pub(crate) variables: SmallVec<[VariableId; 4]>,
+    pub(crate) callees: SmallVec<[FunctionId; 4]>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

@@ -74,7 +74,7 @@ pub(super) fn lower<'a>(test: &Test<'a>, machine: MemoryModel) -> Checked<Lowere
             name_range: span.range,
             body: Arc::new(translator.finish()),
             variables: (0..memory.initial.len() as u32).map(VariableId).collect(),
-            callees: Vec::new(),
+            callees: Default::default(),
         });
     }
     Ok(Lowered { program, memory, watched })

@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::effect::{Effect, Facts};
+use super::effect::Facts;
 use super::flow::{Flow, Point};
+use super::flow_cache::FlowCache;
 use crate::ir::{FunctionId, FunctionKind, Program, Site};
 
 #[derive(Debug, PartialEq, Eq)]
@@ -25,11 +26,8 @@ pub(crate) struct Check {
 }
 
 impl Check {
-    /// `flow_of` is [`Flow::of`] for a function and its callees' summaries, perhaps memoized.
-    pub(crate) fn new(
-        program: Arc<Program>,
-        mut flow_of: impl FnMut(FunctionId, &[Effect]) -> Arc<Flow>,
-    ) -> Check {
+    pub(crate) fn new(program: Arc<Program>, cache: &mut FlowCache) -> Check {
+        cache.sweep();
         let count = program.functions.len();
         let bottom_up = bottom_up(&program);
         let mut flows = vec![Arc::new(Flow::default()); count];
@@ -47,7 +45,8 @@ impl Check {
             }
             summaries.clear();
             summaries.extend(callees.iter().map(|callee| flows[callee.index()].summary));
-            let old = std::mem::replace(&mut flows[id.index()], flow_of(id, &summaries));
+            let flow = cache.flow(&program[id].body, &summaries);
+            let old = std::mem::replace(&mut flows[id.index()], flow);
             if old.summary != flows[id.index()].summary {
                 let stale = readers[id.index()].iter();
                 work.extend(stale.filter(|f| !std::mem::replace(&mut queued[f.index()], true)));

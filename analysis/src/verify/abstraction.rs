@@ -69,8 +69,8 @@ fn atomically(program: &Program, inner: FunctionId) -> Function {
     let instrs = ops.map(|op| Instr { op, range: TextRange::default() }).into();
     Function {
         body: Arc::new(Body { params: body.params, locals, instrs }),
-        variables: Vec::new(),
-        callees: vec![inner],
+        variables: Default::default(),
+        callees: smallvec::smallvec![inner],
         ..program[inner].clone()
     }
 }

@@ -105,8 +105,8 @@ fn with_callers(library: &Program, entries: &[FunctionId], callers: u32) -> Opti
         name: "caller".into(),
         kind: FunctionKind::Thread,
         body: Arc::new(caller(library, entries)),
-        variables: Vec::new(),
-        callees: entries.to_vec(),
+        variables: Default::default(),
+        callees: entries.into(),
         ..model.clone()
     });
     Some(program)

@@ -15,12 +15,9 @@ pub(crate) mod syntax;
 pub(crate) mod tests;
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
 pub(crate) use self::linker::link;
-pub(crate) use self::syntax::Definition;
 use crate::db::{Db, File};
-use crate::ir::Body;
 use crate::text::{FileId, Language, Span};
 use crate::workspace::Analysis;
 
@@ -36,11 +33,6 @@ pub(crate) const STD: &[(&str, &str)] = &[
     ("std/ticket_lock.orf", include_str!("../../../std/ticket_lock.orf")),
     ("std/treiber_stack.orf", include_str!("../../../std/treiber_stack.orf")),
 ];
-
-/// The IR of a function, operation or thread.
-pub(crate) fn body<'db>(db: &'db dyn Db, definition: Definition<'db>) -> &'db Arc<Body> {
-    &lower::lower(db, definition).body
-}
 
 /// The comments of a file that contain `orf:`.
 pub(crate) fn directive_comments(db: &dyn Db, file: File) -> Vec<Span> {

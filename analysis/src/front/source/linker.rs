@@ -283,8 +283,8 @@ impl<'a, 'db> Assembly<'a, 'db> {
                 false if self.sleeps[at] => stubs[2].clone(),
                 false => stubs[usize::from(self.has_unseen_call[at])].clone(),
             },
-            variables: Vec::new(),
-            callees: Vec::new(),
+            variables: Default::default(),
+            callees: Default::default(),
         }
     }
 

@@ -10,10 +10,9 @@ pub(crate) use races::ModelRace;
 
 use super::cells::Cells;
 use super::check::Check;
-use super::effect::Effect;
-use super::flow::Flow;
+use super::flow_cache::FlowCache;
 use super::runners::Runners;
-use crate::ir::{FunctionId, FunctionKind, Op, Pair, Program, Site};
+use crate::ir::{FunctionKind, Op, Pair, Program, Site};
 use crate::settings::MemoryModel;
 
 #[derive(Debug, PartialEq, Eq)]
@@ -53,9 +52,7 @@ pub(crate) fn findings(check: &Check, machine: MemoryModel) -> Findings {
 
 /// Every pair that can be a confirmed race.
 pub(crate) fn possible_pairs(program: &Arc<Program>, machine: MemoryModel) -> Vec<Pair> {
-    let flow_of =
-        |id: FunctionId, callees: &[Effect]| Arc::new(Flow::of(&program[id].body, callees));
-    let check = Check::new(program.clone(), flow_of);
+    let check = Check::new(program.clone(), &mut FlowCache::default());
     findings(&check, machine).races.iter().map(|race| race.pair).collect()
 }
 

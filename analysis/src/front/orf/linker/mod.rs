@@ -26,18 +26,16 @@ use crate::text::{FileId, Span};
 
 /// A file and all that it imports, as one program. Code with errors is left out, and the rest
 /// stays; so where there are errors, functions may call each other in a cycle.
-#[derive(Debug, PartialEq, Eq, salsa::SalsaValue)]
-pub(crate) struct Linked<'db> {
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) struct Linked {
     pub(crate) program: Arc<Program>,
-    /// One for each of `program.functions`.
-    pub(crate) definitions: Vec<Definition<'db>>,
     /// The root first.
     pub(crate) files: Vec<FileId>,
     pub(crate) errors: Vec<Error>,
 }
 
 #[salsa::tracked(no_eq)]
-pub(crate) fn link<'db>(db: &'db dyn Db, root: File) -> Linked<'db> {
+pub(crate) fn link(db: &dyn Db, root: File) -> Linked {
     let files = with_imports(db, root);
     let mut linker = Linker {
         db,
@@ -61,7 +59,6 @@ pub(crate) fn link<'db>(db: &'db dyn Db, root: File) -> Linked<'db> {
     linker.observe();
     Linked {
         program: Arc::new(linker.program),
-        definitions: linker.functions.iter().map(|&(definition, _)| definition).collect(),
         files: files.iter().map(|file| file.id(db)).collect(),
         errors: linker.reporter.finish(),
     }
@@ -225,8 +222,8 @@ impl<'db> Linker<'db> {
             span: Span { file, range: item.range },
             name_range: item.name_range,
             body: lowered.body.clone(),
-            variables: Vec::new(),
-            callees: Vec::new(),
+            variables: Default::default(),
+            callees: Default::default(),
         });
     }
 

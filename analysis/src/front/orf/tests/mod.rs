@@ -27,7 +27,7 @@ pub(crate) fn models() -> Vec<(String, String)> {
     paths.iter().map(read).collect()
 }
 
-fn linked(fixture: &Fixture) -> &Linked<'_> {
+fn linked(fixture: &Fixture) -> &Linked {
     link(&fixture.analysis().db, fixture.analysis().input(fixture.files[0]))
 }
 

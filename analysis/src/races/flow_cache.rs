@@ -1,0 +1,62 @@
+//! The flows of earlier checks, so that an edit recomputes only those that it changes.
+//!
+//! salsa keeps an unchanged body at its address, and a lookup by that is much cheaper than
+//! verifying one more query for each function.
+
+use std::sync::{Arc, Weak};
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::effect::Effect;
+use super::flow::Flow;
+use crate::ir::Body;
+
+/// Recursion gives one body several lists of summaries on the way to a fixed point.
+const MAX_FLOWS_OF_A_BODY: usize = 4;
+
+#[derive(Default)]
+pub(crate) struct FlowCache {
+    by_address: FxHashMap<usize, Entry>,
+    /// How many entries were left when those of dropped bodies were last removed.
+    survivors: usize,
+    #[cfg(test)]
+    pub(crate) computed: usize,
+}
+
+struct Entry {
+    /// Keeps the address from being used again.
+    body: Weak<Body>,
+    /// By the callees' summaries, oldest first.
+    flows: SmallVec<[(SmallVec<[Effect; 3]>, Arc<Flow>); 1]>,
+}
+
+impl FlowCache {
+    /// As [`Flow::of`].
+    pub(super) fn flow(&mut self, body: &Arc<Body>, callees: &[Effect]) -> Arc<Flow> {
+        let new_entry = || Entry { body: Arc::downgrade(body), flows: SmallVec::new() };
+        let flows =
+            &mut self.by_address.entry(Arc::as_ptr(body).addr()).or_insert_with(new_entry).flows;
+        if let Some((_, flow)) = flows.iter().find(|(known, _)| **known == *callees) {
+            return flow.clone();
+        }
+        #[cfg(test)]
+        {
+            self.computed += 1;
+        }
+        if flows.len() == MAX_FLOWS_OF_A_BODY {
+            flows.remove(0);
+        }
+        let flow = Arc::new(Flow::of(body, callees));
+        flows.push((callees.into(), flow.clone()));
+        flow
+    }
+
+    /// Forgets the bodies that are gone, once there may be enough of them to repay the search.
+    pub(super) fn sweep(&mut self) {
+        if self.by_address.len() > self.survivors + self.survivors / 16 {
+            self.by_address.retain(|_, entry| entry.body.strong_count() > 0);
+            self.survivors = self.by_address.len();
+        }
+    }
+}
