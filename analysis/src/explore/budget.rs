@@ -18,6 +18,8 @@ pub struct Budget {
     /// The most instructions that a thread may run between two of its shared accesses.
     pub max_local_steps: u64,
     pub progress: Arc<Progress>,
+    /// The states that a worker takes at a time. Tests lower it, to share out small searches.
+    pub(crate) chunk: usize,
 }
 
 impl Default for Budget {
@@ -29,6 +31,7 @@ impl Default for Budget {
             max_buffer: 64,
             max_local_steps: 1 << 26,
             progress: Arc::default(),
+            chunk: 64,
         }
     }
 }
@@ -43,6 +46,19 @@ impl Budget {
         } else {
             Ok(())
         }
+    }
+}
+
+/// glibc keeps the small blocks that one search has freed, and takes the large ones of the next
+/// from elsewhere. Left alone, a few searches in a row would hold twice the memory limit.
+pub(super) fn release_free_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
+        // SAFETY: this is its signature, and any thread may call it with any argument.
+        unsafe extern "C" {
+            safe fn malloc_trim(pad: usize) -> std::ffi::c_int;
+        }
+        malloc_trim(0);
     }
 }
 

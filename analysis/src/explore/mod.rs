@@ -21,7 +21,7 @@ pub use budget::{Budget, Limit, Progress};
 pub(crate) use code::Code;
 pub(crate) use confirm::{confirm, first_race};
 pub(crate) use event::*;
-pub(crate) use monitor::{Monitor, View};
+pub(crate) use monitor::{Monitor, Twins, View};
 pub use results::*;
 pub use survey::explore;
 pub(crate) use survey::{Survey, Watched, survey, watch};

@@ -23,13 +23,30 @@ pub(crate) trait Monitor: Sync {
     /// Numbers what reaching `state` shows. The execution is followed no further.
     fn finding(&self, state: &Self::State) -> Option<u32>;
 
-    /// False lets the search exchange identical threads in this state.
-    fn tells_threads_apart(&self, _state: &Self::State) -> bool {
-        true
-    }
+    /// False if exchanging identical threads leaves `state` as it is.
+    fn tells_threads_apart(&self, state: &Self::State) -> bool;
+
+    /// The state in which each of two identical threads has done what the other did. `None` keeps
+    /// the search from exchanging them.
+    fn exchanged(&self, state: &Self::State, twins: Twins) -> Option<Self::State>;
 
     /// The bytes that `state` holds on the heap, for the memory limit.
     fn heap_size(&self, state: &Self::State) -> usize;
+}
+
+/// Two threads that run the same code on the same machine.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Twins(pub(crate) usize, pub(crate) usize);
+
+impl Twins {
+    /// The thread that takes the place of `thread` when the two are exchanged.
+    pub(crate) fn other(self, thread: usize) -> usize {
+        match self {
+            Twins(first, second) if thread == first => second,
+            Twins(first, second) if thread == second => first,
+            _ => thread,
+        }
+    }
 }
 
 /// What a monitor's findings depend on, and so which executions the search may leave out.
@@ -41,7 +58,7 @@ pub(crate) enum View {
     /// The causal order, with every invocation and response.
     Operations,
     /// Which responses come before which invocations. An earlier response must never hide a
-    /// finding: so it is with linearizability.
+    /// finding: so it is with linearizability. It need not be shown accesses.
     RealTime,
     /// Anything. The search tries every interleaving.
     Interleavings,
@@ -53,13 +70,14 @@ pub(super) trait Watcher: Sync {
     fn status(&self, state: u32) -> Status;
     fn known_step(&self, state: u32, step: &Move) -> Option<&[u32]>;
     fn learn_step(&mut self, state: u32, step: &Move);
+    fn known_exchange(&self, state: u32, twins: Twins) -> Option<Option<u32>>;
+    fn learn_exchange(&mut self, state: u32, twins: Twins);
     fn bytes(&self) -> usize;
 }
 
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Status {
     pub(super) finding: Option<u32>,
-
     pub(super) tells_threads_apart: bool,
 }
 
@@ -69,6 +87,7 @@ pub(super) struct Memoized<'m, M: Monitor> {
     state_ids: FxHashMap<Arc<M::State>, u32>,
     move_ids: FxHashMap<Move, u32>,
     steps: FxHashMap<(u32, u32), SmallVec<[u32; 4]>>,
+    exchanges: FxHashMap<(u32, Twins), Option<u32>>,
     bytes: usize,
 }
 
@@ -81,6 +100,7 @@ impl<'m, M: Monitor> Memoized<'m, M> {
             state_ids: FxHashMap::default(),
             move_ids: FxHashMap::default(),
             steps: FxHashMap::default(),
+            exchanges: FxHashMap::default(),
             bytes: 0,
         };
         memoized.intern(monitor.start());
@@ -94,7 +114,6 @@ impl<'m, M: Monitor> Memoized<'m, M> {
         let id = self.states.len() as u32;
         let status = Status {
             finding: self.monitor.finding(&state),
-
             tells_threads_apart: self.monitor.tells_threads_apart(&state),
         };
         self.bytes += 128 + size_of::<M::State>() + self.monitor.heap_size(&state);
@@ -130,6 +149,17 @@ impl<M: Monitor> Watcher for Memoized<'_, M> {
         let next = next.into_iter().map(|state| self.intern(state)).collect();
         self.bytes += 112;
         self.steps.insert((state, move_id), next);
+    }
+
+    fn known_exchange(&self, state: u32, twins: Twins) -> Option<Option<u32>> {
+        self.exchanges.get(&(state, twins)).copied()
+    }
+
+    fn learn_exchange(&mut self, state: u32, twins: Twins) {
+        let exchanged = self.monitor.exchanged(&self.states[state as usize].0, twins);
+        let exchanged = exchanged.map(|state| self.intern(state));
+        self.bytes += 112;
+        self.exchanges.insert((state, twins), exchanged);
     }
 
     fn bytes(&self) -> usize {

@@ -2,6 +2,7 @@
 //!
 //! `ORF_CASES` sets the number of programs for each property, and `ORF_SEED` the first seed.
 
+mod limits;
 mod models;
 mod races;
 mod searches;
@@ -88,6 +89,7 @@ fn holds(cases: u64, property: impl Fn(&Case, &mut Kinds)) {
     assert!(kinds.are_all_met(), "{kinds:?}");
 }
 
+/// With chunks of the usual size, no search of a small program would reach the workers.
 fn jobs(jobs: usize) -> Budget {
-    Budget { jobs, ..Budget::default() }
+    Budget { jobs, chunk: 1, ..Budget::default() }
 }

@@ -87,7 +87,7 @@ fn confirmation_agrees_with_the_definitions() {
 }
 
 /// Each two operations that one thread can run, whatever the static check makes of them.
-fn every_pair(case: &Case) -> Vec<Pair> {
+pub(super) fn every_pair(case: &Case) -> Vec<Pair> {
     let program = case.program();
     let clients = || program.function_ids().filter(|&id| is_client(program[id].kind));
     let operations: Vec<Site> = clients()

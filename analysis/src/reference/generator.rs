@@ -96,7 +96,7 @@ impl Generator {
             self.line("}");
             scope.calls.push("helper(@)".into());
         }
-        let alike = !scope.cells.is_empty() && self.chance(15);
+        let alike = self.chance(20);
         if alike {
             self.alike_threads(&scope)
         } else {

@@ -19,20 +19,26 @@ const MAX_LENGTH: usize = 128;
 /// … until they have taken this part of the memory limit.
 const MEMORY_DIVISOR: usize = 16;
 
-/// Tries the histories of `suspects` before it searches.
-pub(super) fn answer(subject: &Subject<'_>, suspects: Vec<Vec<Move>>) -> Answer {
-    let guilty = suspects.into_iter().find(|moves| has_no_order(subject, moves) == Ok(true));
-    match guilty.map_or_else(|| find_violation(subject), |moves| Ok(Some(moves))) {
+/// A no, if one of `histories` shows it.
+pub(super) fn refuted_by(subject: &Subject<'_>, histories: &[Vec<Move>]) -> Option<Answer> {
+    let guilty = histories.iter().find(|moves| has_no_order(subject, moves) == Ok(true));
+    guilty.map(|moves| violation(subject, moves.clone()))
+}
+
+pub(super) fn answer(subject: &Subject<'_>) -> Answer {
+    match find_violation(subject) {
         Ok(None) => Answer::yes(
             Basis::Search,
             "every history has a legal order that keeps its causal order",
         ),
-        Ok(Some(moves)) => Answer::no(
-            "no legal order of a history's operations keeps their causal order",
-            Some(subject.trace(&reorder::tidied(moves))),
-        ),
+        Ok(Some(moves)) => violation(subject, moves),
         Err(limit) => Answer::unknown(limit),
     }
+}
+
+fn violation(subject: &Subject<'_>, moves: Vec<Move>) -> Answer {
+    let reason = "no legal order of a history's operations keeps their causal order";
+    Answer::no(reason, Some(subject.trace(&reorder::tidied(moves))))
 }
 
 fn find_violation(subject: &Subject<'_>) -> Result<Option<Vec<Move>>, Limit> {

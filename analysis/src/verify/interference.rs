@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::subject::{Instance, Subject};
 use super::watcher::{self, Watcher};
 use super::{Answer, Basis};
-use crate::explore::{Cell, Event, Limit, Move, View};
+use crate::explore::{Cell, Event, Limit, Move, Twins, View};
 use crate::ir::Site;
 
 /// The instance whose operation does an access, or none for client code.
@@ -94,6 +94,11 @@ impl Watcher for Interference {
 
     fn finding(state: &State) -> Option<u32> {
         state.clashes.then_some(0)
+    }
+
+    fn exchanged(state: &State, twins: Twins) -> Option<State> {
+        let owners = state.owners.iter().map(|(&thread, &owner)| (twins.other(thread), owner));
+        Some(State { owners: owners.collect(), ..state.clone() })
     }
 
     fn new_bytes(&mut self, _state: &State) -> usize {

@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::spec::{RequestId, ResultId, Spec, StateId};
 use super::subject::Instance;
 use super::watcher::Watcher;
-use crate::explore::{Call, Event, Limit, Move, View};
+use crate::explore::{Call, Event, Limit, Move, Twins, View};
 
 pub(super) struct Linearizability<'a> {
     spec: Spec<'a>,
@@ -57,6 +57,14 @@ impl Watcher for Linearizability<'_> {
 
     fn tells_threads_apart(state: &State) -> bool {
         !state.pending.is_empty()
+    }
+
+    fn exchanged(state: &State, twins: Twins) -> Option<State> {
+        let pending = state.pending.iter().map(|(&thread, &open)| (twins.other(thread), open));
+        let ways = state.ways.iter().map(|(&instance, ways)| {
+            (instance, ways.iter().map(|way| way.exchanged(twins)).collect())
+        });
+        Some(State { pending: pending.collect(), ways: ways.collect() })
     }
 
     fn new_bytes(&mut self, state: &State) -> usize {
@@ -117,6 +125,13 @@ impl<'a> Linearizability<'a> {
 }
 
 impl Way {
+    fn exchanged(&self, twins: Twins) -> Way {
+        let mut way = self.clone();
+        way.early.iter_mut().for_each(|early| early.0 = twins.other(early.0));
+        way.early.sort_unstable();
+        way
+    }
+
     fn position(&self, thread: usize) -> Result<usize, usize> {
         self.early.binary_search_by_key(&thread, |early| early.0)
     }

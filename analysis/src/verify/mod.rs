@@ -25,9 +25,12 @@ use crate::settings::MemoryModel;
 use crate::workspace::Model;
 use subject::Subject;
 
+/// Most races show within this many states.
+const QUICK_STATES: u64 = 10_000;
+
 /// Judges each instance against its spec, and the program as a whole, on TSO or PSO.
 pub fn verify(model: &Model, machine: MemoryModel, budget: &Budget) -> Verification {
-    match Code::new(&model.program) {
+    match Code::without_outcomes(&model.program) {
         Ok(code) => judge(&Subject::new(model, code, machine, budget)),
         Err(limit) => Verification {
             model: machine,
@@ -41,13 +44,19 @@ pub fn verify(model: &Model, machine: MemoryModel, budget: &Budget) -> Verificat
     }
 }
 
-/// The searches share one budget, so those that can fail the run go first.
+/// The searches share one budget, and any may use it up. So quick ones go first, and then those
+/// that can fail the run.
 fn judge(subject: &Subject<'_>) -> Verification {
     let instances = objects::instances(subject.program);
     // The histories that break a premise. They often break causal linearizability too.
     let mut suspects = Vec::new();
+    let mut race_free = race_freedom::answer(subject, QUICK_STATES, &mut suspects);
+    let not_causal = causal::refuted_by(subject, &std::mem::take(&mut suspects));
     let rs_linearizable = objects::rs_linearizable(subject, &instances, &mut suspects);
-    let race_free = race_freedom::answer(subject, &mut suspects);
+    if race_free.holds.is_none() {
+        race_free = race_freedom::answer(subject, u64::MAX, &mut suspects);
+    }
+    let not_causal = not_causal.or_else(|| causal::refuted_by(subject, &suspects));
     let noninterfering = interference::answer(subject);
 
     let of_instances = instances.iter().zip(&rs_linearizable).map(|(&instance, answer)| {
@@ -68,7 +77,7 @@ fn judge(subject: &Subject<'_>) -> Verification {
         false => refinement::answer(subject),
     };
     let causally_linearizable =
-        if composes { by_theorem() } else { causal::answer(subject, suspects) };
+        not_causal.unwrap_or_else(|| if composes { by_theorem() } else { causal::answer(subject) });
     Verification {
         model: subject.machine,
         objects: objects::answers(subject, &instances, rs_linearizable),

@@ -5,13 +5,17 @@ use super::{Answer, Basis};
 use crate::explore::{self, Move};
 use crate::races::model::possible_pairs;
 
-/// Adds a race's history to `suspects`.
-pub(super) fn answer(subject: &Subject<'_>, suspects: &mut Vec<Vec<Move>>) -> Answer {
+/// Gives no search more than `max_states`, and adds a race's history to `suspects`.
+pub(super) fn answer(
+    subject: &Subject<'_>,
+    max_states: u64,
+    suspects: &mut Vec<Vec<Move>>,
+) -> Answer {
     let pairs = possible_pairs(&subject.model.program, subject.machine);
     if pairs.is_empty() {
         return Answer::yes(Basis::Inspection, "the static check finds no race");
     }
-    match explore::first_race(&subject.code, subject.machine, &pairs, subject.budget) {
+    match explore::first_race(&subject.code, subject.machine, &pairs, max_states, subject.budget) {
         Err(limit) => Answer::unknown(limit),
         Ok(None) => Answer::yes(
             Basis::Search,

@@ -38,6 +38,8 @@ struct Access {
 pub(super) struct Spec<'a> {
     abstraction: &'a Abstraction,
     code: &'a Code<'a>,
+    /// Like calls of these threads are one request, so that the threads can be exchanged.
+    anonymous: Vec<bool>,
     budget: &'a Budget,
     states: Numbering<Memory>,
     requests: Numbering<Request>,
@@ -59,6 +61,7 @@ impl<'a> Spec<'a> {
         Spec {
             abstraction,
             code,
+            anonymous: code.anonymous_threads(),
             budget,
             states: Numbering::new([Memory::default()]),
             requests: Numbering::new([]),
@@ -73,7 +76,7 @@ impl<'a> Spec<'a> {
             instance: call.instance.into_iter().collect(),
             function: self.abstraction.atomic(call.function),
             args: call.values.clone(),
-            tid: self.code.threads[thread].tid.into(),
+            tid: if self.anonymous[thread] { 0 } else { self.code.threads[thread].tid.into() },
         })))
     }
 
@@ -126,7 +129,8 @@ impl<'a> Spec<'a> {
             .collect();
         effects.sort_unstable();
         effects.dedup();
-        self.new_bytes += 64 + size_of_val(&effects[..]);
+        // Each effect may have brought a request and a result of its own.
+        self.new_bytes += 192 + 128 * effects.len();
         Ok(self.effects.entry((state, request)).or_insert(effects.into()).clone())
     }
 

@@ -3,7 +3,7 @@
 use std::hash::Hash;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use crate::explore::{self, Budget, Code, Limit, Machine, Monitor, Move, View};
+use crate::explore::{self, Budget, Code, Limit, Machine, Monitor, Move, Twins, View};
 
 const SHORTENING_MEMORY: usize = 8 << 20;
 
@@ -19,6 +19,10 @@ pub(super) trait Watcher: Send {
 
     fn tells_threads_apart(_state: &Self::State) -> bool {
         true
+    }
+
+    fn exchanged(_state: &Self::State, _twins: Twins) -> Option<Self::State> {
+        None
     }
 
     /// The bytes of a new state, and those that the tables have gained since the last one.
@@ -90,6 +94,10 @@ impl<W: Watcher> Monitor for Shared<'_, W> {
 
     fn tells_threads_apart(&self, state: &W::State) -> bool {
         W::tells_threads_apart(state)
+    }
+
+    fn exchanged(&self, state: &W::State, twins: Twins) -> Option<W::State> {
+        W::exchanged(state, twins)
     }
 
     fn heap_size(&self, state: &W::State) -> usize {

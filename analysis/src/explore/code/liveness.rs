@@ -3,7 +3,8 @@
 use fixedbitset::FixedBitSet;
 
 use crate::ir::{
-    BinaryOp, Body, Expr, FunctionId, Local, ObservedSource, Op, Pc, Place, Program, Update,
+    BinaryOp, Body, Expr, FunctionId, Local, Observed, ObservedSource, Op, Pc, Place, Program,
+    Update,
 };
 
 pub(super) struct Liveness {
@@ -16,11 +17,11 @@ pub(super) struct Liveness {
 }
 
 impl Liveness {
-    pub(super) fn new(program: &Program, function: FunctionId) -> Liveness {
+    pub(super) fn new(program: &Program, kept: &[Observed], function: FunctionId) -> Liveness {
         let body = &program[function].body;
         let words = (body.locals as usize).div_ceil(64);
         let mut observed = vec![0; words];
-        for source in program.observed.iter().map(|observed| observed.source) {
+        for source in kept.iter().map(|observed| observed.source) {
             if let ObservedSource::Local { thread, local, .. } = source
                 && program.threads[thread].function == function
             {

@@ -8,6 +8,7 @@ mod liveness;
 mod rules;
 mod window;
 
+use std::cell::LazyCell;
 use std::sync::OnceLock;
 
 pub(crate) use cursor::{Action, Cursor, Fault};
@@ -19,7 +20,7 @@ pub(crate) use rules::{Bound, Boundaries, Rules};
 pub(crate) use window::{Width, Window};
 
 use super::Limit;
-use crate::ir::{FunctionId, FunctionKind, ObservedSource, Program};
+use crate::ir::{FunctionId, FunctionKind, Observed, ObservedSource, Program};
 
 /// A program made ready to run.
 pub(crate) struct Code<'p> {
@@ -27,6 +28,8 @@ pub(crate) struct Code<'p> {
     pub(crate) layout: Layout<'p>,
     /// Every copy of every thread.
     pub(crate) threads: Vec<ThreadCopy>,
+    /// What must be kept until the end.
+    observed: &'p [Observed],
     liveness: Vec<OnceLock<Liveness>>,
 }
 
@@ -52,7 +55,13 @@ impl<'p> Code<'p> {
             threads.extend((0..copies).map(|tid| ThreadCopy { declaration, function, tid }));
         }
         let liveness = program.functions.iter().map(|_| OnceLock::new()).collect();
-        Ok(Code { program, layout: Layout::new(program)?, threads, liveness })
+        let (layout, observed) = (Layout::new(program)?, &program.observed);
+        Ok(Code { program, layout, threads, observed, liveness })
+    }
+
+    /// For a search that wants no outcomes. More locals are dead in it, and more threads alike.
+    pub(crate) fn without_outcomes(program: &'p Program) -> Result<Code<'p>, Limit> {
+        Ok(Code { observed: &[], ..Code::new(program)? })
     }
 
     pub(crate) fn thread_name(&self, thread: usize) -> String {
@@ -77,15 +86,20 @@ impl<'p> Code<'p> {
 
     /// For each thread, whether nothing tells it from its other copies: not `tid`, nor an outcome.
     pub(crate) fn anonymous_threads(&self) -> Vec<bool> {
+        let uses_tid = |root| self.reachable(root).iter().any(|&f| self.liveness(f).uses_tid);
+        let specs = self.program.objects.iter().flat_map(|object| &object.spec);
+        let specs_use_tid =
+            LazyCell::new(|| specs.flat_map(|it| &it.operations).any(|&f| uses_tid(f)));
         let by_declaration: Vec<bool> = (self.program.threads.iter())
             .map(|thread| {
                 thread.copies.is_some_and(|copies| copies > 1)
-                    && !self.reachable(thread.function).iter().any(|&f| self.liveness(f).uses_tid)
+                    && !uses_tid(thread.function)
+                    && !*specs_use_tid
             })
             .collect();
         let mut anonymous: Vec<bool> =
             self.threads.iter().map(|thread| by_declaration[thread.declaration]).collect();
-        for observed in &self.program.observed {
+        for observed in self.observed {
             if let ObservedSource::Local { thread, copy, .. } = observed.source {
                 anonymous[self.thread_index(thread, copy)] = false;
             }
@@ -114,6 +128,7 @@ impl<'p> Code<'p> {
     }
 
     fn liveness(&self, function: FunctionId) -> &Liveness {
-        self.liveness[function.index()].get_or_init(|| Liveness::new(self.program, function))
+        self.liveness[function.index()]
+            .get_or_init(|| Liveness::new(self.program, self.observed, function))
     }
 }

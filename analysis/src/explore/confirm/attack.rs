@@ -3,7 +3,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::explore::{Buffering, Cell, Event, Monitor, Move, View};
+use crate::explore::{Buffering, Cell, Event, Monitor, Move, Twins, View};
 use crate::ir::{Pair, Site};
 
 pub(super) struct Attack<'a> {
@@ -130,6 +130,11 @@ impl Monitor for Attack<'_> {
         matches!(stage, Stage::Chasing { after, .. } if after.names_a_helper(self.attacker))
     }
 
+    fn exchanged(&self, stage: &Stage, twins: Twins) -> Option<Stage> {
+        let &Stage::Chasing { pair, held, ref after } = stage else { return Some(stage.clone()) };
+        Some(Stage::Chasing { pair, held, after: after.exchanged(twins) })
+    }
+
     fn heap_size(&self, stage: &Stage) -> usize {
         if let Stage::Chasing { .. } = stage { 800 } else { 0 }
     }
@@ -222,6 +227,16 @@ impl After {
         !self.threads.is_empty()
             || !self.flushers.is_empty()
             || self.cells.values().flatten().any(|&updater| updater != attacker)
+    }
+
+    fn exchanged(&self, twins: Twins) -> After {
+        let other = |thread| twins.other(thread);
+        After {
+            threads: self.threads.iter().copied().map(other).collect(),
+            flushers: self.flushers.iter().copied().map(other).collect(),
+            cells: self.cells.iter().map(|(&cell, by)| (cell, by.map(other))).collect(),
+            writes: self.writes.iter().map(|&(by, write, role)| (other(by), write, role)).collect(),
+        }
     }
 
     /// Takes in another thread's step, and tells whether it is on the chain.

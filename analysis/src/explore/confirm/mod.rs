@@ -27,7 +27,7 @@ pub(crate) fn confirm(
     let mut distinct = pairs.to_vec();
     distinct.sort_unstable();
     distinct.dedup();
-    let verdicts = match Code::new(&model.program) {
+    let verdicts = match Code::without_outcomes(&model.program) {
         Err(limit) => vec![unknown(limit); distinct.len()],
         Ok(code) if code.program.threads.is_empty() => {
             library::confirm(&code, machine, &distinct, budget)
@@ -42,12 +42,14 @@ pub(crate) fn confirm(
 
 fn decide(code: &Code<'_>, model: MemoryModel, pairs: &[Pair], budget: &Budget) -> Vec<Verdict> {
     let fates = hunt(code, model, pairs, pairs.len(), u64::MAX, budget);
+    // A cost may be an outcome.
+    let observed = Code::new(code.program).expect("it has the same threads and cells");
     let mut appraiser = None;
     let verdict = |(fate, mut attackers): (Fate, Vec<usize>)| match fate {
         Fate::Raced(witness) => {
             attackers.sort_by_key(|&attacker| attacker != witness.attacker);
             let appraiser =
-                appraiser.get_or_insert_with(|| Appraiser::new(code, model.into(), budget));
+                appraiser.get_or_insert_with(|| Appraiser::new(&observed, model.into(), budget));
             Verdict::Confirmed {
                 trace: Box::new(counterexample(code, model, &witness, None).0),
                 cost: appraiser.cost(witness.pair, &attackers),
@@ -56,18 +58,20 @@ fn decide(code: &Code<'_>, model: MemoryModel, pairs: &[Pair], budget: &Budget) 
         Fate::Refuted => Verdict::Refuted,
         Fate::Unknown(limit) => unknown(limit),
     };
-    fates.into_iter().zip(attackers(code, pairs)).map(verdict).collect()
+    fates.into_iter().zip(attackers(&observed, pairs)).map(verdict).collect()
 }
 
-/// Any one of `pairs` that races, with its counterexample as a trace and as moves.
+/// Any one of `pairs` that races, with its counterexample as a trace and as moves. A search that
+/// needs more than `max_states` ends as if for lack of memory.
 pub(crate) fn first_race(
     code: &Code<'_>,
     model: MemoryModel,
     pairs: &[Pair],
+    max_states: u64,
     budget: &Budget,
 ) -> Result<Option<(Pair, Trace, Vec<Move>)>, Limit> {
     let mut answer = Ok(None);
-    for fate in hunt(code, model, pairs, 1, u64::MAX, budget) {
+    for fate in hunt(code, model, pairs, 1, max_states, budget) {
         match fate {
             Fate::Raced(witness) => {
                 let (trace, moves) = counterexample(code, model, &witness, None);

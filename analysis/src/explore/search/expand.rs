@@ -196,7 +196,7 @@ impl Expander<'_, '_, '_> {
         transition: &Transition,
     ) -> Result<SmallVec<[u32; 4]>, Interrupt> {
         let state = self.machine.monitor();
-        let seen = self.machine.tables.view.is_some() && !self.machine.is_aborted(transition);
+        let seen = self.machine.is_watched(transition);
         match if seen { self.machine.describe(transition) } else { None } {
             Some(step) => self.machine.tables.watch(state, &step),
             None => Ok(SmallVec::from_buf_and_len([state; 4], 1)),

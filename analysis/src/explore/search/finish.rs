@@ -108,37 +108,4 @@ impl Expander<'_, '_, '_> {
         transitions.truncate(first);
         Ok(step)
     }
-
-    /// Puts interchangeable threads in order, so that states which differ only in that are one.
-    fn sort_twins(&mut self, mut asleep: ProcessSet) -> Result<ProcessSet, Interrupt> {
-        let machine = &mut self.machine;
-        let groups = machine.tables.twins.len();
-        if groups == 0 || machine.tables.status(machine.monitor()).tells_threads_apart {
-            return Ok(asleep);
-        }
-        let bits =
-            |set: ProcessSet, thread: usize| set.checked_shr(2 * thread as u32).unwrap_or(0) & 3;
-        for group in 0..groups {
-            for next in 1..machine.tables.twins[group].len() {
-                for place in (1..=next).rev() {
-                    let twins = &machine.tables.twins[group];
-                    let (left, right) = (twins[place - 1], twins[place]);
-                    let (left_id, right_id) = (machine.id(left), machine.id(right));
-                    if (left_id, bits(asleep, left)) <= (right_id, bits(asleep, right)) {
-                        break;
-                    }
-                    machine.set_id(left, right_id)?;
-                    machine.set_id(right, left_id)?;
-                    let differing = bits(asleep, left) ^ bits(asleep, right);
-                    if differing != 0 {
-                        asleep ^= differing << (2 * left) | differing << (2 * right);
-                    }
-                    if let Some(trail) = &mut self.trail {
-                        trail.exchange(left, right);
-                    }
-                }
-            }
-        }
-        Ok(asleep)
-    }
 }

@@ -181,7 +181,7 @@ impl Running<'_, '_, '_> {
 
     /// A store of the value that is there already commutes with reads, unless a monitor watches.
     fn is_silent(&self, (cell, value): (Cell, i64)) -> bool {
-        self.tables.view.is_none() && self.memory(cell) == value
+        !self.tables.watches_accesses() && self.memory(cell) == value
     }
 
     fn note_store(&self, access: &mut Access, store: (Cell, i64)) {
@@ -292,6 +292,19 @@ impl Running<'_, '_, '_> {
 
     pub(super) fn changes_memory(&self, transition: &Transition) -> bool {
         self.stores(transition).iter().any(|&(cell, value)| self.memory(cell) != value)
+    }
+
+    /// Whether the monitor is shown `transition`.
+    #[inline]
+    pub(super) fn is_watched(&self, transition: &Transition) -> bool {
+        match (self.tables.view, transition.kind) {
+            (None, _) | (Some(View::RealTime), Kind::Flush(..)) => false,
+            (Some(View::RealTime), Kind::Act { .. }) => matches!(
+                self.tables.state(transition.thread, transition.from).action,
+                Action::Invoke(_) | Action::Respond { .. }
+            ),
+            _ => !self.is_aborted(transition),
+        }
     }
 
     pub(super) fn is_aborted(&self, transition: &Transition) -> bool {

@@ -16,6 +16,7 @@ mod packing;
 mod queue;
 mod reduction;
 mod store;
+mod symmetry;
 mod tables;
 mod trail;
 mod workers;
@@ -28,14 +29,15 @@ use tables::{Interrupt, Lease, Tables};
 use trail::Trail;
 use workers::Workers;
 
+use super::budget::release_free_memory;
 use super::code::{Code, Rules};
 use super::monitor::Watcher;
 use super::{Budget, Limit, Move};
 use crate::ir::ObservedSource;
 
-/// The states in a full batch, and the fewest that are worth sharing out.
-const BATCH: usize = 4096;
-const SHARED_BATCH: usize = 256;
+/// The chunks in a full batch, and the fewest that are worth sharing out.
+const BATCH: usize = 64;
+const SHARED_BATCH: usize = 4;
 /// Batches shrink if their successors take much more than this.
 const BATCH_BYTES: usize = 2 << 20;
 
@@ -157,11 +159,17 @@ impl<'a> Search<'a> {
         }
         let mut workers = Workers::new(self.tables.budget.jobs);
         let mut shared = Vec::new();
-        let mut size = BATCH;
+        let chunk = self.tables.budget.chunk;
+        let mut size = BATCH * chunk;
+        let mut is_large = false;
         loop {
             self.tables.budget.check()?;
+            if !is_large && self.bytes() > self.tables.budget.max_memory / 8 {
+                is_large = true;
+                release_free_memory();
+            }
             // A short queue waits for all that is under way. A long one overlaps it.
-            if self.queue.waiting() < SHARED_BATCH.min(size) {
+            if self.queue.waiting() < size.min(SHARED_BATCH * chunk) {
                 self.queue.absorb(&self.tables, &mut shared, &mut own)?;
             }
             if self.queue.waiting() == 0 || enough(self) {
@@ -175,7 +183,7 @@ impl<'a> Search<'a> {
             }
             expanded?;
             let bytes = own.bytes() + shared.iter().map(Output::bytes).sum::<usize>();
-            size = (batch.len() * BATCH_BYTES / bytes.max(1)).clamp(1, BATCH);
+            size = (batch.len() * BATCH_BYTES / bytes.max(1)).clamp(1, BATCH * chunk);
         }
     }
 
@@ -189,7 +197,7 @@ impl<'a> Search<'a> {
     ) -> Result<(), Interrupt> {
         let Search { tables, workspace, queue } = self;
         let mut absorb = || queue.absorb(tables, shared, own);
-        let postponed: Vec<usize> = if batch.len() < SHARED_BATCH {
+        let postponed: Vec<usize> = if batch.len() < SHARED_BATCH * tables.budget.chunk {
             absorb()?;
             (0..batch.len()).collect()
         } else {

@@ -152,7 +152,7 @@ fn prospect(machine: &Running, thread: usize) -> Prospect {
 /// A thread cannot tell whether its own flush came before its read, but a monitor can.
 #[inline]
 pub(super) fn tied_to_own(machine: &Running, process: usize, access: Access) -> bool {
-    if machine.tables.view.is_none() {
+    if !machine.tables.watches_accesses() {
         return false;
     }
     let state = machine.thread(process / 2);
@@ -181,7 +181,7 @@ pub(super) fn still_asleep(
             let buffering =
                 machine.tables.automaton(process / 2).interpreter.rules.machine.buffering;
             (buffering == Buffering::PerCell && sleeper == buffer(process / 2))
-                || (conflicts && machine.tables.view.is_some())
+                || (conflicts && machine.tables.watches_accesses())
         };
         asleep &= !(ProcessSet::from(wakes) << sleeper);
     }

@@ -9,7 +9,7 @@ use super::automaton::{Automaton, Edge, ThreadState};
 use super::packing::Packing;
 use crate::explore::code::{Boundaries, Code, Cursor, Interpreter, Rules};
 use crate::explore::monitor::{Status, Watcher};
-use crate::explore::{Budget, Limit, Move, View};
+use crate::explore::{Budget, Limit, Move, Twins, View};
 
 pub(super) struct Tables<'a> {
     pub(super) code: &'a Code<'a>,
@@ -152,6 +152,12 @@ impl<'a> Tables<'a> {
         self.automaton(thread).state(id)
     }
 
+    /// Whether a monitor can tell apart two orders of accesses that no thread can.
+    #[inline]
+    pub(super) fn watches_accesses(&self) -> bool {
+        !matches!(self.view, None | Some(View::RealTime))
+    }
+
     pub(super) fn status(&self, state: u32) -> Status {
         self.watcher.as_ref().map(|watcher| watcher.status(state)).unwrap_or_default()
     }
@@ -231,6 +237,20 @@ impl<'a> Lease<'_, 'a> {
     fn grow_automaton(&mut self, thread: usize) -> Result<&mut Automaton<'a>, Interrupt> {
         let tables = self.grow()?;
         Ok(&mut tables.automata[tables.automaton_of[thread]])
+    }
+
+    /// The monitor's state once `twins` are exchanged, if it lets them be.
+    pub(super) fn exchange(&mut self, state: u32, twins: Twins) -> Result<Option<u32>, Interrupt> {
+        while self.status(state).tells_threads_apart {
+            if let Some(known) = self.watcher.as_ref().and_then(|w| w.known_exchange(state, twins))
+            {
+                return Ok(known);
+            }
+            if let Some(watcher) = &mut self.grow()?.watcher {
+                watcher.learn_exchange(state, twins);
+            }
+        }
+        Ok(Some(state))
     }
 
     /// The monitor's states after `step`.

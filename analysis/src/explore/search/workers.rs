@@ -10,8 +10,6 @@ use super::expand::Workspace;
 use super::tables::{Interrupt, Lease, Tables};
 use crate::explore::Limit;
 
-const CHUNK: usize = 64;
-
 pub(super) struct Workers {
     jobs: usize,
     /// Helps the calling thread. `None` inside if the system gives no threads.
@@ -22,7 +20,7 @@ pub(super) struct Workers {
 
 impl Workers {
     pub(super) fn new(jobs: usize) -> Workers {
-        let jobs = jobs.clamp(1, super::BATCH / CHUNK);
+        let jobs = jobs.clamp(1, super::BATCH);
         Workers { jobs, pool: OnceLock::new(), workspaces: Vec::new(), spare: Vec::new() }
     }
 
@@ -40,7 +38,7 @@ impl Workers {
         first: impl FnOnce() -> Result<(), Limit>,
     ) -> Result<Vec<Output>, Limit> {
         self.workspaces.resize_with(self.jobs, || Workspace::new(tables));
-        let chunks = 0..batch.len().div_ceil(CHUNK);
+        let chunks = 0..batch.len().div_ceil(tables.budget.chunk);
         let outputs: Vec<_> =
             chunks.map(|_| Mutex::new(self.spare.pop().unwrap_or_default())).collect();
         let (next, limit) = (AtomicUsize::new(0), OnceLock::new());
@@ -85,7 +83,8 @@ fn expand_chunk(
     output: &mut Output,
 ) -> Result<(), Limit> {
     let mut expander = workspace.expander(Lease::Frozen(tables));
-    for index in chunk * CHUNK..batch.len().min((chunk + 1) * CHUNK) {
+    let size = tables.budget.chunk;
+    for index in chunk * size..batch.len().min((chunk + 1) * size) {
         let (entry, packed) = batch.get(index);
         let (successors, notes) = (output.successors.len(), output.notes.len());
         match expander.expand(entry.id, packed, entry.asleep, output) {

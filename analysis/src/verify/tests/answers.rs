@@ -284,3 +284,42 @@ fn a_spec_that_counts_for_ever_meets_a_limit() {
     let found = verify(&Fixture::new(text).model(), Tso, &budget);
     assert_eq!(found.objects[0].rs_linearizable.basis, Basis::Limit(Limit::LocalSteps));
 }
+
+#[test]
+fn a_spec_that_uses_tid_tells_copies_apart() {
+    let text = "object Door {
+            shared visits;
+            op enter() { return fetch_add(visits, 1); }
+            spec { shared visits; op enter() { visits = visits + 1; return tid; } }
+        }
+        shared door: Door;
+        thread guest[2] { door.enter(); }";
+    assert_eq!(verified(text).objects[0].rs_linearizable.holds, Some(false));
+}
+
+#[test]
+fn many_callers_that_are_alike_take_few_states() {
+    let text = "import \"std/ticket_lock.orf\"; shared lock: TicketLock; shared count;
+        thread worker[9] { lock.acquire(); let seen = count; count = seen + 1; lock.release(); }
+        forall count == 9;";
+    let budget = Budget { max_memory: 8 << 20, ..Budget::default() };
+    assert_eq!(shortfalls(&verify(&Fixture::new(text).model(), Tso, &budget)), [""; 0]);
+}
+
+#[test]
+fn an_endless_search_does_not_hide_a_race() {
+    let text = "object Counter { shared n; op add() { fetch_add(n, 1); } op get() { return n; } }
+        shared counter: Counter; shared flag;
+        thread busy { loop { counter.add(); let saw = flag; } }
+        thread late { flag = 1; let saw = counter.get(); }";
+    let (model, budget) = (Fixture::new(text).model(), Budget::default());
+    let found = std::thread::scope(|scope| {
+        let search = scope.spawn(|| verify(&model, Tso, &budget));
+        while budget.progress.states() < 12_000 && !search.is_finished() {
+            std::thread::yield_now();
+        }
+        budget.progress.cancel();
+        search.join().unwrap()
+    });
+    assert_eq!((found.race_free.holds, found.limit()), (Some(false), Some(Limit::Cancelled)));
+}
