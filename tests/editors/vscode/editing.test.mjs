@@ -70,7 +70,11 @@ test("the panel inserts the barrier, but only into the text that was searched", 
     const { panel, page } = window;
     const insert = panel.getByRole("button", { name: "Insert barrier" });
     await window.warnings.first().waitFor();
-    await page.locator(".codelens-decoration").getByText("Find counterexample").click();
+    // A click is lost if VS Code redraws the lenses under it.
+    await eventually(async (limit) => {
+      await page.locator(".codelens-decoration").getByText("Find counterexample").click(limit);
+      await page.locator("iframe.webview").waitFor({ ...limit, state: "attached" });
+    });
     await insert.waitFor();
 
     const quoted = 'x = 1; // <img src="none"><b id="injected">bold</b> &amp;';
