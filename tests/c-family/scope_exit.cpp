@@ -1,7 +1,7 @@
 // A destructor makes the store, and the cells are members of a wrapper template.
 #include <atomic>
 #include <memory>
-
+void block();
 template <typename T> class Cell {
     std::atomic<T> value_{};
 

@@ -14,7 +14,10 @@ use crate::ir::{BinaryOp, Expr, Gap, Marking, Note, Op, Primitive, UnaryOp};
 
 impl Lowering<'_> {
     pub(super) fn value(&mut self, id: NodeId) -> Value {
-        let place = self.place(id);
+        let (needed_gap, place) = (self.needs_gap, self.place(id));
+        if needed_gap && self.implicit_marking(&place).is_some_and(|it| it != Marking::Plain) {
+            self.gap_before_load(self.code.range(id));
+        }
         self.read(place, self.code.range(id))
     }
 
