@@ -24,7 +24,8 @@ fn source_check<'db>(db: &'db dyn Db, sources: Sources<'db>) -> Check {
 
 #[salsa::tracked(no_eq)]
 fn source_races<'db>(db: &'db dyn Db, sources: Sources<'db>, hints: bool) -> Vec<SourceRace> {
-    races::source::races(source_check(db, sources), &source::link(db, sources).trusted, hints)
+    let source::Linked { trusted, thread_locals, .. } = source::link(db, sources);
+    races::source::races(source_check(db, sources), trusted, thread_locals, hints)
 }
 
 impl Analysis {

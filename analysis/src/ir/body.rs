@@ -135,6 +135,8 @@ pub(crate) enum Note {
     Unlock(VariableSlot),
     /// The read before this gave a pointer.
     LoadedPointer,
+    /// The value is left for other code, in a global, a captured variable or an out-parameter.
+    Answer(Expr),
     /// The thread may sleep here until another wakes it.
     Sleep,
 }

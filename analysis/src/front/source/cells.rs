@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::resolve::{Index, ItemId};
-use super::syntax::Name;
+use super::syntax::{Name, Storage};
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub(crate) enum Location {
@@ -107,6 +107,14 @@ impl Classes {
                 }
             }
         }
+    }
+
+    /// Whether the class is just one thread-local variable, to which no pointer is kept.
+    pub(crate) fn is_thread_local(&self, class: Class, index: &Index) -> bool {
+        let ClassNode { size, origin, .. } = &self.nodes[class];
+        *size == 1
+            && matches!(origin, Origin::Root(Location::Global(id))
+                if index.global(*id).storage == Storage::ThreadLocal)
     }
 
     /// For each class, the node that names it best: where the cell lives, not a pointer to it.

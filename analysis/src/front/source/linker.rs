@@ -11,20 +11,24 @@ use super::syntax::NodeId;
 use super::{Lowered, Sources, general_instances, lowered, read};
 use crate::db::{Db, Project};
 use crate::ir::{
-    Body, Content, Expr, Function, FunctionId, FunctionKind, Instr, Marking, Note, Op, Primitive,
-    Program, Variable, VariableId,
+    Body, Content, Expr, Function, FunctionId, FunctionKind, Instr, Marking, Note, Op, Ordering,
+    Primitive, Program, Variable, VariableId,
 };
 use crate::settings::FunctionRole;
 use crate::text::Span;
 
 /// The most ways of calling one function or closure that are told apart.
 const MAX_INSTANCES: u32 = 500;
+/// The most instructions between a fence and an access that is taken to be its reason.
+const MAX_BESIDE_FENCE: usize = 32;
 
 #[derive(Debug)]
 pub(crate) struct Linked {
     pub(crate) program: Arc<Program>,
     /// The functions that the settings declare to be trusted operations.
     pub(crate) trusted: Vec<FunctionId>,
+    /// The cells that only their own thread can reach.
+    pub(crate) thread_locals: Vec<VariableId>,
 }
 
 struct Node<'db> {
@@ -58,7 +62,7 @@ pub(super) fn link<'db>(db: &'db dyn Db, sources: Sources<'db>, index: &'db Inde
         .flat_map(|(node, cells)| node.lowered.traits.marked.iter().filter_map(|&at| cells.get(at)))
         .copied()
         .collect();
-    let program = Assembly::new(&graph, &live, &cells, &marked).finish(&classes);
+    let (program, variables) = Assembly::new(&graph, &live, &cells, &marked).finish(&classes);
     let roles = Project::get(db).roles(db);
     let is_trusted = |&id: &FunctionId| {
         let name = &*program[id].name;
@@ -67,6 +71,9 @@ pub(super) fn link<'db>(db: &'db dyn Db, sources: Sources<'db>, index: &'db Inde
     };
     Linked {
         trusted: program.function_ids().filter(|id| !roles.is_empty() && is_trusted(id)).collect(),
+        thread_locals: (variables.into_iter())
+            .filter_map(|(class, id)| classes.is_thread_local(class, index).then_some(id))
+            .collect(),
         program: program.into(),
     }
 }
@@ -151,7 +158,7 @@ fn spread<'a>(mut marks: Vec<bool>, next: impl Fn(usize) -> &'a [usize]) -> Vec<
 /// What linking needs to know of a body without reading it again.
 #[derive(Debug, Default, PartialEq, Eq)]
 pub(super) struct Traits {
-    /// The slots that have an atomic or volatile access.
+    /// The slots that have an atomic or volatile access, or a plain one beside a fence.
     marked: Vec<usize>,
     plain: Vec<usize>,
     syncs: bool,
@@ -161,7 +168,7 @@ pub(super) struct Traits {
 
 impl Traits {
     pub(super) fn of(body: &Body) -> Traits {
-        let mut traits = Traits::default();
+        let mut traits = Traits { marked: beside_fences(body), ..Traits::default() };
         for (instr, is_plain) in with_plainness(body) {
             match &instr.op {
                 Op::Read { cell, .. } | Op::Write { cell, .. } | Op::Update { cell, .. } => {
@@ -176,6 +183,35 @@ impl Traits {
         }
         traits
     }
+}
+
+/// The cells that are stored to just before a full fence, or tested just after one. The fence
+/// shows that they are shared, even if no access to them is marked.
+fn beside_fences(body: &Body) -> Vec<usize> {
+    let is_quiet = |op: &&Op| match op {
+        Op::Note(note) => !matches!(note, Note::Opaque(_) | Note::Sleep),
+        _ => matches!(op, Op::Assign { .. } | Op::Gap(_) | Op::Barrier | Op::Read { .. }),
+    };
+    let mut slots = Vec::new();
+    for (pc, instr) in body.instrs.iter().enumerate() {
+        if instr.op != Op::Note(Note::Primitive(Primitive::Fence(Some(Ordering::SeqCst)))) {
+            continue;
+        }
+        let mut before = body.instrs[..pc].iter().rev().take(MAX_BESIDE_FENCE).map(|it| &it.op);
+        if let Some(Op::Write { cell, .. }) = before.find(|op| !is_quiet(op)) {
+            slots.push(cell.variable.index());
+        }
+        let after = body.instrs[pc..].iter().take(MAX_BESIDE_FENCE).map(|it| &it.op);
+        if let Some(Op::Branch { condition, .. }) = after.clone().find(|op| !is_quiet(op)) {
+            for op in after.take_while(is_quiet) {
+                let Op::Read { to, cell } = op else { continue };
+                condition.visit_locals(&mut |it| {
+                    slots.extend((it == *to).then(|| cell.variable.index()))
+                });
+            }
+        }
+    }
+    slots
 }
 
 /// Each instruction, and whether the one before it announces a plain access.
@@ -228,7 +264,7 @@ impl<'a, 'db> Assembly<'a, 'db> {
         Assembly { graph, cells, marked, kept, has_unseen_call, sleeps }
     }
 
-    fn finish(&self, classes: &Classes) -> Program {
+    fn finish(&self, classes: &Classes) -> (Program, FxHashMap<Class, VariableId>) {
         let nodes = &self.graph.nodes;
         let mut order: Vec<usize> = (0..nodes.len()).filter(|&at| self.kept[at]).collect();
         let mut ids = vec![None; nodes.len()];
@@ -263,7 +299,7 @@ impl<'a, 'db> Assembly<'a, 'db> {
             }
             program.functions.push(function);
         }
-        program
+        (program, variables)
     }
 
     /// An instance as a function, without its link tables.

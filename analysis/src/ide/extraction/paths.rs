@@ -54,6 +54,7 @@ struct Search<'a> {
     queue: VecDeque<Walk>,
     visits: FxHashMap<(Vec<Site>, bool), Vec<Walk>>,
     found: Vec<Path>,
+    forgets_counters: bool,
 }
 
 /// Short paths first. None has a sync after the store of the side that delays it.
@@ -69,6 +70,7 @@ pub(super) fn find(check: &Check, side: &Side) -> Vec<Path> {
         queue: VecDeque::new(),
         visits: FxHashMap::default(),
         found: Vec::new(),
+        forgets_counters: false,
     };
     let (stores, accesses) = (side.store.function, side.access.function);
     let above_access: FxHashSet<_> = with_callers(check, [accesses]).into_iter().collect();
@@ -76,8 +78,11 @@ pub(super) fn find(check: &Check, side: &Side) -> Vec<Path> {
     let starts = common.take(MOST_STARTS).map(|function| (function, None));
     // Failing that, the code's user may call one function and then the other.
     for (function, then) in starts.chain([(stores, Some(accesses))]) {
-        if search.found.is_empty() {
-            search.run(function, then);
+        for forgets_counters in [false, true] {
+            if search.found.is_empty() {
+                search.forgets_counters = forgets_counters;
+                search.run(function, then);
+            }
         }
     }
     search.found
@@ -161,7 +166,7 @@ impl Search<'_> {
             Op::Jump(target) => {
                 walk.frame().at.pc = *target;
                 if *target <= site.pc {
-                    self.resume_later(walk.clone());
+                    self.go_round(walk.clone());
                     return false;
                 }
             }
@@ -184,6 +189,21 @@ impl Search<'_> {
             _ => drop(walk.take(Action::Assume(condition), site)),
         }
         walk.frame().at.pc = target;
+        self.resume_later(walk);
+    }
+
+    /// After two rounds of a loop its counters become unknown, so that a walk can leave it.
+    fn go_round(&mut self, mut walk: Walk) {
+        let place = (walk.frames.iter().map(|frame| frame.at).collect(), walk.store.is_some());
+        let earlier = self.visits.get(&place).filter(|_| self.forgets_counters);
+        if let Some(frame) = earlier.and_then(|walks| walks.first()?.frames.last()) {
+            for (local, before) in walk.frame().locals.iter_mut().zip(&frame.locals) {
+                if matches!((&*local, before), (Expr::Const(now), Expr::Const(then)) if now != then)
+                {
+                    *local = Expr::Unknown;
+                }
+            }
+        }
         self.resume_later(walk);
     }
 

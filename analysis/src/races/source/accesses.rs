@@ -188,6 +188,22 @@ fn read_access(check: &Check, site: Site) -> Option<Access<'_>> {
     Some(Access { site, cell, kind, written, result, element, spelling })
 }
 
+/// The constant that a compare-and-exchange expects.
+pub(super) fn expected(check: &Check, site: Site) -> Option<i64> {
+    let Op::Update { update: Update::Cas { old, .. }, .. } = &check.program[site].op else {
+        return None;
+    };
+    let mut before = check.program[site.function].body.instrs[..site.pc as usize].iter().rev();
+    // To take its address counts as assigning it something unknown.
+    let assigned = before.find_map(|instr| match &instr.op {
+        Op::Assign { to, value } if *old == Expr::Local(*to) => {
+            (*value != Expr::binary(BinaryOp::BitOr, Expr::Unknown, old.clone())).then_some(value)
+        }
+        _ => None,
+    });
+    assigned.unwrap_or(old).evaluate(&[], 0)
+}
+
 /// What a local was given just before `site`, as the register of an `xchg` is.
 fn last_assigned<'a>(check: &'a Check, site: Site, expr: &'a Expr) -> &'a Expr {
     let before = check.program[site.function].body.instrs[..site.pc as usize].iter().rev();

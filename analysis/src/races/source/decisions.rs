@@ -2,7 +2,7 @@
 
 use fixedbitset::FixedBitSet;
 
-use super::accesses::{Access, Accesses, Kind, Written};
+use super::accesses::{Access, Accesses, Kind, Written, expected};
 use super::walk::{Guide, Known, Position, Step, walk};
 use crate::ir::{Expr, FunctionId, Local, Note, Op, Pc, Site, Update, VariableId};
 use crate::races::Check;
@@ -39,7 +39,7 @@ pub(super) fn uses(expr: &Expr, locals: &FixedBitSet) -> bool {
 /// Whether what `access` finds chooses a branch, an answer or the memory behind a pointer.
 /// `calls` are those that it is known to be inside, outermost first.
 pub(super) fn decides(check: &Check, access: &Access, calls: &[Site]) -> bool {
-    let mut search = Decision { check, fuel: 64 };
+    let mut search = Decision { check, cell: access.cell, fuel: 64 };
     loads_pointer(check, access)
         || access
             .result
@@ -53,6 +53,7 @@ pub(super) fn loads_pointer(check: &Check, access: &Access) -> bool {
 
 struct Decision<'a> {
     check: &'a Check,
+    cell: VariableId,
     fuel: u32,
 }
 
@@ -70,10 +71,13 @@ impl Decision<'_> {
         for (instr, pc) in body.instrs.iter().zip(0..) {
             match &instr.op {
                 Op::Branch { condition, if_true, if_false } if uses(condition, &locals) => {
-                    if ![if_true, if_false].iter().any(|&&to| self.only_fails(function, to)) {
+                    if ![if_true, if_false].iter().any(|&&to| self.only_fails(function, to))
+                        && !self.only_updates(function, *if_true, *if_false)
+                    {
                         return true;
                     }
                 }
+                Op::Note(Note::Answer(value)) if uses(value, &locals) => return true,
                 Op::Return(values) => is_returned |= values.iter().any(|it| uses(it, &locals)),
                 Op::Call { args, .. } if let Some(callee) = check.callee(Site { function, pc }) => {
                     let mut passed = args.iter().zip(0..).filter(|(arg, _)| uses(arg, &locals));
@@ -101,6 +105,24 @@ impl Decision<'_> {
             })
     }
 
+    /// Whether a branch only chooses whether to store to the cell, as for a running maximum.
+    fn only_updates(&self, function: FunctionId, then: Pc, otherwise: Pc) -> bool {
+        let function = &self.check.program[function];
+        let instrs = &function.body.instrs;
+        let Some([arm @ .., end]) = instrs.get(then as usize..otherwise as usize) else {
+            return false;
+        };
+        matches!(end.op, Op::Jump(_))
+            && end.op == instrs[otherwise as usize].op
+            && arm.iter().any(|it| matches!(it.op, Op::Write { .. }))
+            && arm.iter().all(|it| match &it.op {
+                Op::Write { cell, value } => {
+                    function.variable(cell.variable) == self.cell && value.constant().is_none()
+                }
+                op => matches!(op, Op::Gap(_) | Op::Note(Note::Primitive(_) | Note::Spelling(_))),
+            })
+    }
+
     /// Whether the code at `pc` runs straight into a panic, as that of an assertion does.
     fn only_fails(&self, function: FunctionId, pc: Pc) -> bool {
         let ops = self.check.program[function].body.instrs[pc as usize..].iter().map(|it| &it.op);
@@ -111,6 +133,62 @@ impl Decision<'_> {
     }
 }
 
+/// Whether `load` only guesses at a position, which chooses a slot and is then claimed by an
+/// exchange in a loop. An old guess fails there.
+pub(super) fn is_guess(check: &Check, all: &Accesses, load: &Access) -> bool {
+    let (function, Some(result)) = (load.site.function, load.result) else { return false };
+    let claims = all.writes(load.cell).filter(|it| it.site.function == function);
+    let mut claims = claims.filter(|it| check.point(it.site).loop_depth > 0).peekable();
+    if load.kind != Kind::Load || claims.peek().is_none() {
+        return false;
+    }
+    let guess = dependents(check, function, result);
+    let mut ops = check.program[function].body.instrs.iter().map(|it| &it.op);
+    claims.any(|claim| {
+        matches!(&check.program[claim.site].op,
+            Op::Update { update: Update::Cas { old, .. }, .. } if uses(old, &guess))
+    }) && ops.any(|op| matches!(op, Op::Note(Note::Element(index)) if uses(index, &guess)))
+}
+
+/// The locals that hold what an earlier load of the reader's cell found, where it stands at `at`.
+fn snapshots(
+    check: &Check,
+    all: &Accesses,
+    reader: &Access,
+    at: &Position,
+) -> Vec<(FunctionId, Local)> {
+    let mut found = Vec::new();
+    for &site in at.route.entered.last().into_iter().chain([&reader.site]) {
+        let code = |site| check.callee(site).map(|callee| check.program[callee].span);
+        let instrs = &check.program[site.function].body.instrs[..site.pc as usize];
+        for (instr, pc) in instrs.iter().zip(0..) {
+            let earlier = Site { pc, ..site };
+            let local = match &instr.op {
+                Op::Read { to, .. }
+                    if all.at(earlier).is_some_and(|it| {
+                        it.cell == reader.cell && it.element == reader.element
+                    }) =>
+                {
+                    Some(to)
+                }
+                Op::Call { results, .. }
+                    if code(earlier).is_some() && code(earlier) == code(site) =>
+                {
+                    results.first()
+                }
+                Op::Assign { to, value: Expr::Local(from) }
+                    if found.contains(&(site.function, *from)) =>
+                {
+                    Some(to)
+                }
+                _ => None,
+            };
+            found.extend(local.map(|&local| (site.function, local)));
+        }
+    }
+    found
+}
+
 /// Whether `reader`, if it misses `write`, does nothing before it looks again: it only spins, or
 /// checks once more. `at` is where it stands.
 pub(super) fn only_retries(
@@ -118,12 +196,15 @@ pub(super) fn only_retries(
     all: &Accesses,
     reader: &Access,
     at: &Position,
-    write: Written,
+    write: &Access,
 ) -> bool {
     let Some(result) = reader.result else { return false };
+    if awaits_predicate(check, all, reader) {
+        return true;
+    }
     let mut start = at.clone();
     std::rc::Rc::make_mut(&mut start.route).left.clear();
-    old_values(all, reader.cell, write).into_iter().all(|old| {
+    old_values(check, all, write).into_iter().all(|old| {
         let found = match (&check.program[reader.site].op, old) {
             (Op::Update { update: Update::Cas { old: expected, .. }, .. }, _) => {
                 let is_expected = expected.evaluate(&[], 0).map(|it| Known::Exactly(it) == old);
@@ -132,19 +213,42 @@ pub(super) fn only_retries(
             _ => Some(old),
         };
         let mut retry = Retry { check, all, reader, acts: false };
-        walk(check, &start, found.map(|known| (result, known)), &mut retry);
+        let mut known = Vec::from_iter(found.map(|known| (reader.site.function, result, known)));
+        // A load that checks an earlier one, and misses a write, finds the same again.
+        if old == Known::Behind && reader.kind == Kind::Load {
+            let same = snapshots(check, all, reader, at).into_iter();
+            known.extend(same.map(|(function, local)| (function, local, old)));
+        }
+        walk(check, &start, &known, &mut retry);
         !retry.acts
     })
 }
 
+/// Whether the reader's function does nothing but spin on the cell until a closure is content.
+fn awaits_predicate(check: &Check, all: &Accesses, reader: &Access) -> bool {
+    let events = || check.events(reader.site.function);
+    let accesses = || events().filter_map(|site| all.at(site));
+    let is_test = |site| {
+        check.point(site).loop_depth > 0
+            && check.callee(site).is_some_and(|it| check.program[it].name.ends_with("{closure}"))
+    };
+    accesses()
+        .all(|it| it.cell == reader.cell && it.kind == Kind::Load && it.element == reader.element)
+        && accesses().any(|it| check.point(it.site).loop_depth > 0)
+        && events().any(is_test)
+}
+
 /// What a cell may hold before `write`.
-fn old_values(all: &Accesses, cell: VariableId, write: Written) -> Vec<Known> {
-    let new = match write {
+pub(super) fn old_values(check: &Check, all: &Accesses, write: &Access) -> Vec<Known> {
+    let new = match write.written {
+        Written::Constant(_) if let Some(old) = expected(check, write.site) => {
+            return vec![Known::Exactly(old)];
+        }
         Written::Constant(new) => new,
         Written::Less => return vec![Known::Exactly(1)],
         Written::More | Written::Unknown => return vec![Known::Behind],
     };
-    let constants = all.writes(cell).filter_map(|other| match other.written {
+    let constants = all.writes(write.cell).filter_map(|other| match other.written {
         Written::Constant(value) => Some(value),
         _ => None,
     });

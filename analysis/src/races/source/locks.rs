@@ -4,9 +4,9 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::accesses::{Access, Accesses, Kind, Written};
+use super::accesses::{Access, Accesses, Kind, Written, expected};
 use super::decisions::{decides, dependents, uses};
-use crate::ir::{FunctionId, Note, Op, Site, VariableId};
+use crate::ir::{BinaryOp, Expr, FunctionId, Note, Op, Site, Update, VariableId};
 use crate::races::Check;
 
 /// The most calls that locks are followed through, up or down.
@@ -193,16 +193,17 @@ impl<'a> Locks<'a> {
     }
 }
 
-/// The accesses that take `cell` as a test-and-set or ticket lock. Any other write releases it.
+/// The accesses that take `cell` as a test-and-set, ticket, MCS or sequence lock. Any other write releases it.
 fn takers(check: &Check, all: &Accesses, cell: VariableId) -> Vec<Site> {
     let is_in_loop = |access: &Access| check.point(access.site).loop_depth > 0;
     let frees = |access: &Access| matches!(access.written, Written::Constant(0) | Written::Less);
     let is_test_and_set = |access: &&Access| {
-        let is_add = matches!(
-            check.program[access.site].op,
-            Op::Update { update: crate::ir::Update::Add(_), .. }
-        );
-        let sets = matches!(access.written, Written::Constant(1..) | Written::More) && !is_add;
+        let is_add =
+            matches!(check.program[access.site].op, Op::Update { update: Update::Add(_), .. });
+        // An owner's name or pointer may take the place of zero.
+        let claims = access.element.is_none() && expected(check, access.site) == Some(0);
+        let sets =
+            claims || matches!(access.written, Written::Constant(1..) | Written::More) && !is_add;
         access.kind == Kind::Update && sets && decides(check, access, &[])
     };
     let setters: Vec<&Access> = all.of(cell).iter().filter(is_test_and_set).collect();
@@ -216,8 +217,39 @@ fn takers(check: &Check, all: &Accesses, cell: VariableId) -> Vec<Site> {
     {
         return setters.iter().map(|setter| setter.site).collect();
     }
+    let queued =
+        all.writes(cell).filter(|it| joins_queue(check, all, it) || makes_odd(check, all, it));
     let waiters = all.of(cell).iter().filter(|it| it.kind == Kind::Load && is_in_loop(it));
-    waiters.filter(|load| awaits_ticket(check, all, load)).map(|load| load.site).collect()
+    waiters.filter(|load| awaits_ticket(check, all, load)).chain(queued).map(|it| it.site).collect()
+}
+
+/// Whether `swap` makes its thread the tail of an MCS lock's queue, and it then spins for its turn.
+fn joins_queue(check: &Check, all: &Accesses, swap: &Access) -> bool {
+    let is_exchange = |it: &Access| {
+        matches!(check.program[it.site].op, Op::Update { update: Update::Cas { .. }, .. })
+    };
+    let mut later = check.events(swap.site.function).filter(|&site| site > swap.site);
+    matches!(check.program[swap.site].op, Op::Update { update: Update::Swap(_), .. })
+        && all.writes(swap.cell).any(|it| is_exchange(it) && it.written == Written::Constant(0))
+        && later.any(|site| {
+            check.point(site).loop_depth > 0 && all.at(site).is_some_and(|it| it.kind == Kind::Load)
+        })
+}
+
+/// Whether `exchange` takes a seqlock for writing: it adds one, and a store later adds to that.
+fn makes_odd(check: &Check, all: &Accesses, exchange: &Access) -> bool {
+    let Op::Update { update: Update::Cas { old, new }, .. } = &check.program[exchange.site].op
+    else {
+        return false;
+    };
+    let adds = |it: &Access| {
+        matches!(
+            check.program[it.site].op,
+            Op::Write { value: Expr::Binary(BinaryOp::Add, ..), .. }
+        )
+    };
+    *new == Expr::binary(BinaryOp::Add, old.clone(), Expr::Const(1))
+        && all.writes(exchange.cell).any(adds)
 }
 
 /// Whether `load` is compared with a number that its function drew from another cell.

@@ -5,12 +5,15 @@
 
 mod accesses;
 mod decisions;
+mod likelihood;
 mod locks;
+mod payload;
 mod plain;
 mod policy;
 mod sides;
 #[cfg(test)]
 mod tests;
+mod waking;
 mod walk;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -47,7 +50,12 @@ pub(crate) enum OtherSide {
 }
 
 /// The races in order of their stores. Without `hints`, just those with a direct other side.
-pub(crate) fn races(check: &Check, trusted: &[FunctionId], hints: bool) -> Vec<SourceRace> {
+pub(crate) fn races(
+    check: &Check,
+    trusted: &[FunctionId],
+    thread_locals: &[VariableId],
+    hints: bool,
+) -> Vec<SourceRace> {
     let all = Accesses::new(check);
     let meetings = untrusted(check, trusted);
     let mut sides = Sides::new(check, &all);
@@ -60,7 +68,9 @@ pub(crate) fn races(check: &Check, trusted: &[FunctionId], hints: bool) -> Vec<S
     let mut found = BTreeMap::new();
     for (site, loaded) in candidates(check, &all, &meetings, hints) {
         let Some(&store) = all.at(site) else { continue };
-        if closers.get(&(loaded, store.cell)).is_some_and(Vec::is_empty)
+        if thread_locals.contains(&store.cell) || thread_locals.contains(&loaded) {
+            continue;
+        } else if closers.get(&(loaded, store.cell)).is_some_and(Vec::is_empty)
             && !hints
             && !(store.written == Written::Unknown
                 && all.of(loaded).iter().any(|it| loads_pointer(check, it)))
@@ -99,7 +109,7 @@ pub(crate) fn races(check: &Check, trusted: &[FunctionId], hints: bool) -> Vec<S
     cycles.sort_by_key(|cycle| cycle.side.second.site);
     for same_load in cycles.chunk_by(|a, b| a.side.second.site == b.side.second.site) {
         let own =
-            same_load.iter().filter(|it| !same_load.iter().any(|flag| it.is_payload_of(flag)));
+            same_load.iter().filter(|it| !same_load.iter().any(|flag| it.is_covered_by(flag)));
         found.extend(own.map(|cycle| (cycle.side.pair(), cycle.race())));
     }
     found.into_values().collect()
@@ -111,12 +121,18 @@ struct Cycle<'a> {
 }
 
 impl Cycle<'_> {
-    /// Whether this stores data that `flag`'s store then publishes, and the other side looks at the
-    /// flag first. The flag's warning, and its fix, then stand for both.
-    fn is_payload_of(&self, flag: &Cycle) -> bool {
-        self.side.starts_before(&flag.side)
+    /// Whether the warning of `flag`, and its fix, stand for this too. That is so if this stores
+    /// data that the flag then publishes, or is left over from the round before the flag's.
+    fn is_covered_by(&self, flag: &Cycle) -> bool {
+        let is_payload = self.side.starts_before(&flag.side)
             && flag.other.second.kind != Kind::Store
-            && flag.other.ends_before(&self.other)
+            && flag.other.ends_before(&self.other);
+        let is_left_over = self.side.at.has_wrapped
+            && !flag.side.at.has_wrapped
+            && self.side.first.cell != flag.side.first.cell
+            && flag.side.at.route.left.is_empty()
+            && self.side.calls_of_second().ends_with(flag.side.calls_of_second());
+        is_payload || is_left_over
     }
 
     fn race(&self) -> SourceRace {

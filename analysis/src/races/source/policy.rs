@@ -2,23 +2,25 @@
 
 use rustc_hash::FxHashMap;
 
-use super::accesses::{Access, Accesses, Functions, Kind, Written, origin, with_callers};
-use super::decisions::{decides, dependents, loads_pointer, only_retries, uses};
+use super::accesses::{Access, Accesses, Functions, Kind, Written, expected, origin, with_callers};
+use super::decisions::{decides, dependents, is_guess, loads_pointer, only_retries, uses};
+use super::likelihood::Likelihood;
 use super::locks::Locks;
+use super::payload::is_payload;
 use super::plain::Plain;
 use super::sides::Side;
+use super::waking::only_wakes_needlessly;
 use super::walk::Position;
-use crate::ir::{BinaryOp, Expr, Local, Op, Site, VariableId};
+use crate::ir::{BinaryOp, Expr, Local, Op, Pc, Site, VariableId};
 use crate::races::Check;
-
-const MAX_CALLS_TO_MEET_LOOP: usize = 4;
 
 pub(super) struct Policy<'a> {
     check: &'a Check,
     all: &'a Accesses<'a>,
+    likelihood: Likelihood<'a>,
     locks: Locks<'a>,
     plain: Plain<'a>,
-    retries: FxHashMap<(Position, Written), bool>,
+    retries: FxHashMap<(Position, Written, Option<i64>), bool>,
     /// For a cell that has one writing thread, the functions that must be that thread's.
     owners: FxHashMap<VariableId, Functions>,
 }
@@ -29,6 +31,7 @@ impl<'a> Policy<'a> {
         Policy {
             check,
             all,
+            likelihood: Likelihood::new(check, all),
             locks: Locks::new(check, all),
             plain: Plain::new(check, all),
             retries,
@@ -38,7 +41,9 @@ impl<'a> Policy<'a> {
 
     /// Whether a store and the load that overtakes it could be one side of a harmful cycle.
     pub(super) fn may_open(&mut self, side: &Side<'a>) -> bool {
-        (side.first.cell != side.second.cell || self.are_apart(side)) && self.may_miss(side)
+        (side.first.cell != side.second.cell || self.are_apart(side))
+            && self.may_miss(side)
+            && !is_guess(self.check, self.all, &side.second)
     }
 
     /// Whether a write and the access after it could be the other side of one.
@@ -51,18 +56,17 @@ impl<'a> Policy<'a> {
         // Each then only checks for room or for work before its next round, as the two ends of a
         // ring do. An old answer is one that it might have had a moment earlier.
         let are_both_next_rounds = side.at.has_wrapped && other.at.has_wrapped;
-        // With a next round on one side, the other must look as if it was written to meet it.
-        let calls = |side: &Side| side.length().1;
-        let is_far_fetched = other.at.has_wrapped && calls(side) > MAX_CALLS_TO_MEET_LOOP
-            || side.at.has_wrapped && calls(side).max(calls(other)) > MAX_CALLS_TO_MEET_LOOP + 2;
         !are_both_next_rounds
-            && !is_far_fetched
+            && !self.likelihood.is_far_fetched(side, other)
             && (self.loses_signal(side, other)
                 || self.contests(other) && self.is_read_back(&side.first)
                 || self.acts_on_old_value(other, side))
             && !self.is_same_thread(side, other)
-            && !self.only_retries(side, other.first.written)
+            && !self.only_retries(side, &other.first)
             && !self.share_lock(side, other)
+            && !is_payload(self.check, self.all, side, other)
+            && !only_wakes_needlessly(self.check, self.all, other, &side.first)
+            && !only_wakes_needlessly(self.check, self.all, side, &other.first)
     }
 
     /// The other side of a hazard pointer, whose users may be the ones to put its halves together:
@@ -108,7 +112,7 @@ impl<'a> Policy<'a> {
     }
 
     fn acts_on_old_value(&mut self, other: &Side, side: &Side) -> bool {
-        self.may_miss(other) && !self.only_retries(other, side.first.written)
+        self.may_miss(other) && !self.only_retries(other, &side.first)
     }
 
     /// Whether the second access reads something that another thread writes, and acts on it.
@@ -119,9 +123,10 @@ impl<'a> Policy<'a> {
             && !self.plain.fills_in(&side.first)
     }
 
-    fn only_retries(&mut self, side: &Side, missed: Written) -> bool {
+    fn only_retries(&mut self, side: &Side, missed: &Access) -> bool {
         let (check, all) = (self.check, self.all);
-        let known = self.retries.entry((side.at.clone(), missed));
+        let known =
+            self.retries.entry((side.at.clone(), missed.written, expected(check, missed.site)));
         *known.or_insert_with(|| only_retries(check, all, &side.second, &side.at, missed))
     }
 
@@ -149,7 +154,11 @@ impl<'a> Policy<'a> {
             .iter()
             .filter(|it| it.site.function == function && it.site.pc > pc);
         store.element.is_none()
-            && later.take(1).any(|load| load.kind == Kind::Load && decides(self.check, load, &[]))
+            && later.take(1).any(|load| {
+                load.kind == Kind::Load
+                    && decides(self.check, load, &[])
+                    && self.leads_on(store.site, load.site)
+            })
     }
 
     /// Whether the store clears a flag that its thread waits on, and may do so after the other
@@ -219,15 +228,23 @@ impl<'a> Policy<'a> {
             && (self.leads(own, others) || self.leads(others, own))
     }
 
+    /// Whether `to` can follow `from` before any loop goes round.
+    fn leads_on(&self, from: Site, to: Site) -> bool {
+        self.leads_by(from, to, |pc, next| next > pc)
+    }
+
     fn leads(&self, from: Site, to: Site) -> bool {
+        self.leads_by(from, to, |_, _| true)
+    }
+
+    fn leads_by(&self, from: Site, to: Site, may_go: fn(Pc, Pc) -> bool) -> bool {
         let body = &self.check.program[from.function].body;
         let mut seen = vec![false; body.instrs.len()];
         let mut work = vec![from.pc];
         while let Some(pc) = work.pop() {
-            work.extend(
-                body.successors(pc)
-                    .filter(|&next| !std::mem::replace(&mut seen[next as usize], true)),
-            );
+            work.extend(body.successors(pc).filter(|&next| {
+                may_go(pc, next) && !std::mem::replace(&mut seen[next as usize], true)
+            }));
         }
         from.function == to.function && (from == to || seen[to.pc as usize])
     }

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::accesses::{Access, Accesses, Functions, Kind, MAX_CALL_DEPTH, with_callers};
+use super::likelihood::MAX_DISTANCE;
 use super::walk::{Guide, Position, Step, walk};
 use crate::ir::{FunctionId, Note, Op, Pair, Primitive, Site, Update, VariableId};
 use crate::races::Check;
@@ -34,14 +35,21 @@ impl Side<'_> {
         &self.at.route.entered
     }
 
+    /// The calls around the first access, outermost first, and then the access.
+    pub(super) fn path_of_first(&self) -> Vec<Site> {
+        [self.calls_of_first(), vec![self.first.site]].concat()
+    }
+
+    pub(super) fn path_of_second(&self) -> Vec<Site> {
+        [self.calls_of_second(), &[self.second.site]].concat()
+    }
+
     pub(super) fn starts_before(&self, other: &Side) -> bool {
-        let path = |side: &Side| [side.calls_of_first(), vec![side.first.site]].concat();
-        precedes(&path(self), &path(other))
+        precedes(&self.path_of_first(), &other.path_of_first())
     }
 
     pub(super) fn ends_before(&self, other: &Side) -> bool {
-        let path = |side: &Side| [side.calls_of_second(), &[side.second.site]].concat();
-        precedes(&path(self), &path(other))
+        precedes(&self.path_of_second(), &other.path_of_second())
     }
 
     pub(super) fn length(&self) -> (bool, usize) {
@@ -50,7 +58,7 @@ impl Side<'_> {
 }
 
 /// Whether one chain of calls ends earlier in the source than another from the same function.
-fn precedes(first: &[Site], second: &[Site]) -> bool {
+pub(super) fn precedes(first: &[Site], second: &[Site]) -> bool {
     let parting = first.iter().zip(second).find(|(a, b)| a != b);
     parting.is_some_and(|(a, b)| a.function == b.function && a.pc < b.pc)
 }
@@ -102,20 +110,42 @@ impl<'a> Sides<'a> {
         let is_exchange = |it: &&Access| {
             matches!(check.program[it.site].op, Op::Update { update: Update::Cas { .. }, .. })
         };
-        for &first in all.writes(written).filter(is_exchange) {
-            let is_earlier = |site: Site| site.function == first.site.function && site < first.site;
-            let looks =
-                all.of(written).iter().filter(|it| it.kind == Kind::Load && is_earlier(it.site));
-            for &look in looks.take(1) {
-                let sides = self.follow(look, cell, false).into_iter().filter(|side| {
-                    let end = *side.calls_of_second().first().unwrap_or(&side.second.site);
-                    is_earlier(end) && !side.at.has_wrapped && !side.at.is_marked
-                });
-                found.extend(sides.map(|side| Side {
-                    first,
-                    at: Position { has_wrapped: true, ..side.at },
-                    ..side
-                }));
+        let exchanges: Vec<&Access> = all.writes(written).filter(is_exchange).collect();
+        if exchanges.is_empty() {
+            return found;
+        }
+        // The exchange is made after `end` by its function, or by a helper that this calls.
+        let exchange_after = |end: Site| {
+            let later = check.events(end.function).filter(|&site| site > end);
+            later.into_iter().find_map(|site| {
+                let is_made =
+                    |it: &&&Access| it.site == site || check.callee(site) == Some(it.site.function);
+                exchanges.iter().find(is_made).copied()
+            })
+        };
+        let mut started = Vec::new();
+        for &look in all.of(written).iter().filter(|it| it.kind == Kind::Load) {
+            let calls = check.callers(look.site.function).iter().copied();
+            if started.contains(&look.site.function)
+                || calls.chain([look.site]).all(|at| exchange_after(at).is_none())
+            {
+                continue;
+            }
+            started.push(look.site.function);
+            for side in self.follow(look, cell, false) {
+                let end = *side.calls_of_second().first().unwrap_or(&side.second.site);
+                let Position { has_wrapped, is_marked, route, .. } = &side.at;
+                if !has_wrapped
+                    && !is_marked
+                    && route.left.len() <= 1
+                    && let Some(&first) = exchange_after(end)
+                {
+                    found.push(Side {
+                        first,
+                        at: Position { has_wrapped: true, ..side.at },
+                        ..side
+                    });
+                }
             }
         }
         found
@@ -129,7 +159,7 @@ impl<'a> Sides<'a> {
         let (leads, found) = Default::default();
         let mut guide = Follower { check, all, first, cell, is_buffered, reaching, leads, found };
         if guide.returns_to(first.site.function) {
-            walk(check, &Position::start(first.site), None, &mut guide);
+            walk(check, &Position::start(first.site), &[], &mut guide);
         }
         let mut found = guide.found;
         found.sort_by_key(Side::length);
@@ -170,8 +200,11 @@ impl Follower<'_, '_> {
         let Some(&second) = self.all.at(at.site).filter(|it| it.cell == self.cell) else {
             return Step::Go;
         };
-        let is_new = |side: &Side| side.at != *at;
-        if (second.kind == Kind::Load || !self.is_buffered) && self.found.iter().all(is_new) {
+        let is_same =
+            |side: &&mut Side| Position { distance: at.distance, ..side.at.clone() } == *at;
+        if let Some(known) = self.found.iter_mut().find(is_same) {
+            known.at.distance = at.distance.min(known.at.distance);
+        } else if second.kind == Kind::Load || !self.is_buffered {
             let mut side = Side { first: self.first, second, at: at.clone() };
             side.first = side.first.inside(self.check, &side.calls_of_first());
             side.second = second.inside(self.check, &at.route.entered);
@@ -185,7 +218,8 @@ impl Follower<'_, '_> {
 
 impl Guide for Follower<'_, '_> {
     fn visit(&mut self, at: &Position, op: &Op) -> Step {
-        if self.is_buffered && !self.check.point(at.site).effect.returning.unsynced {
+        let drains = || !self.check.point(at.site).effect.returning.unsynced;
+        if at.distance > MAX_DISTANCE || self.is_buffered && drains() {
             return Step::Stop;
         }
         match op {

@@ -32,11 +32,13 @@ pub(super) struct Position {
     pub(super) has_wrapped: bool,
     /// The guide has marked the way here.
     pub(super) is_marked: bool,
+    /// The fewest accesses, and calls that make some, on the way here.
+    pub(super) distance: u16,
 }
 
 impl Position {
     pub(super) fn start(site: Site) -> Position {
-        Position { site, route: Rc::default(), has_wrapped: false, is_marked: false }
+        Position { site, route: Rc::default(), has_wrapped: false, is_marked: false, distance: 0 }
     }
 
     /// The innermost function that holds both ends of the walk so far.
@@ -72,22 +74,20 @@ pub(super) trait Guide {
 struct Walk<'a, G> {
     check: &'a Check,
     guide: &'a mut G,
-    seen: FxHashMap<Position, Constants>,
+    seen: FxHashMap<Position, (u16, Constants)>,
     queue: VecDeque<(Position, Constants)>,
 }
 
-/// Walks from just after `start`, where `known` may give a local's value.
+/// Walks from just after `start`, where `known` gives the values of some locals.
 pub(super) fn walk(
     check: &Check,
     start: &Position,
-    known: Option<(Local, Known)>,
+    known: &[(FunctionId, Local, Known)],
     guide: &mut impl Guide,
 ) {
-    let Site { function, pc } = start.site;
-    let constants = known.into_iter().map(|(local, known)| (function, local, known)).collect();
     let (seen, queue) = Default::default();
     let mut walk = Walk { check, guide, seen, queue };
-    walk.reach(start.clone(), pc + 1, constants);
+    walk.reach(start.clone(), start.site.pc + 1, known.into());
     for _ in 0..MAX_STRETCHES {
         let Some((position, constants)) = walk.queue.pop_front() else { return };
         walk.run(position, constants);
@@ -98,14 +98,18 @@ pub(super) fn walk(
 impl<G: Guide> Walk<'_, G> {
     fn reach(&mut self, mut at: Position, pc: Pc, constants: Constants) {
         at.site.pc = pc;
-        match self.seen.entry(at.clone()) {
-            Entry::Vacant(entry) => self.queue.push_back((at, entry.insert(constants).clone())),
+        match self.seen.entry(Position { distance: 0, ..at.clone() }) {
+            Entry::Vacant(entry) => {
+                entry.insert((at.distance, constants.clone()));
+                self.queue.push_back((at, constants));
+            }
             Entry::Occupied(mut entry) => {
-                let (common, before) = (entry.get_mut(), constants);
+                let (distance, common) = entry.get_mut();
                 let count = common.len();
-                common.retain(|constant| before.contains(constant));
-                if common.len() < count {
-                    self.queue.push_back((at, common.clone()));
+                common.retain(|constant| constants.contains(constant));
+                if common.len() < count || at.distance < *distance {
+                    *distance = at.distance.min(*distance);
+                    self.queue.push_back((Position { distance: *distance, ..at }, common.clone()));
                 }
             }
         }
@@ -136,6 +140,12 @@ impl<G: Guide> Walk<'_, G> {
                 Step::Mark => at.is_marked = true,
                 Step::Stop => return,
             }
+            let effect = check.point(at.site).effect;
+            let touches_memory = match op {
+                Op::Call { .. } => effect.starts_plain || effect.writes,
+                _ => op.place().is_some(),
+            };
+            at.distance = at.distance.saturating_add(touches_memory.into());
             let (assigned, known) = match op {
                 Op::Jump(to) => return self.jump(at, *to, constants),
                 Op::Branch { condition, if_true, if_false } => {

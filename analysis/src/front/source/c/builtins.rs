@@ -42,8 +42,12 @@ impl Reader<'_> {
                 Node::ProcessFence
             }
             ("syscall", &[number, ..]) if self.text(number).contains("futex") => {
-                let waits = args.iter().any(|&arg| self.text(arg).contains("WAIT"));
-                let name = if waits { "__orf_wait" } else { "__orf_wake" };
+                let says = |word| args.iter().any(|&arg| self.text(arg).contains(word));
+                let name = match () {
+                    () if says("WAIT") => "__orf_wait",
+                    () if says("WAKE") => "__orf_wake",
+                    () => "__orf_futex",
+                };
                 let callee = self.push(Node::Path(Path::from_elem(name.into(), 1)), call);
                 Node::Call { callee, args: args.iter().map(|&arg| self.expression(arg)).collect() }
             }

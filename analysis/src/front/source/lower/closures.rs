@@ -112,6 +112,9 @@ impl Lowering<'_> {
             if *value.ty.content() == Ty::Unknown {
                 value.ty = self.resolve(ty);
             }
+            if matches!(value.ty, Ty::Pointer(_)) {
+                value = self.read(value, range);
+            }
             self.bind(pattern, value, is_owned, range);
         }
         let value = self.value(*body);

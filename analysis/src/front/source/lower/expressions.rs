@@ -76,8 +76,13 @@ impl Lowering<'_> {
             Node::Binary(op, left, right) => self.binary(*op, *left, *right),
             Node::Assign { target, value } => {
                 let value = self.value(*value);
-                let target = self.place(*target);
-                self.assign(target, value, range)
+                let place = self.place(*target);
+                if matches!(value.expr, Expr::Local(_) | Expr::Unary(..) | Expr::Binary(..))
+                    && self.outlives_call(*target, &place)
+                {
+                    self.note(Note::Answer(value.expr.clone()), range);
+                }
+                self.assign(place, value, range)
             }
             Node::Modify { target, op, value, gives_old } => {
                 let (by, target) = (self.value(*value), self.place(*target));
@@ -121,6 +126,17 @@ impl Lowering<'_> {
             }
             _ => self.control(id),
         }
+    }
+
+    /// Whether `place` is a global, a captured variable or an out-parameter, and no atomic.
+    fn outlives_call(&self, node: NodeId, place: &Value) -> bool {
+        let is_variable = |node: NodeId| matches!(&self.code[node], Node::Path(path) if self.variable(&path[0]).is_some());
+        !matches!(place.ty.referent(), Ty::Atomic(_) | Ty::Volatile(_))
+            && match (place.place, &self.code[node]) {
+                (Place::Variable(at), _) => at < self.captures,
+                (_, &Node::Deref(pointer)) => is_variable(pointer),
+                _ => is_variable(node) || matches!(place.location, Some(Location::Global(_))),
+            }
     }
 
     pub(super) fn pointee(&mut self, pointer: NodeId) -> Value {

@@ -125,7 +125,7 @@ pub(super) fn flag_method(name: &str) -> Option<(AtomicOp, i64)> {
 pub(super) fn drains(name: &str) -> bool {
     matches!(name, "park" | "park_timeout" | "unpark" | "spawn" | "join" | "sem_post" | "sem_wait")
         || matches!(name, "pthread_create" | "pthread_join" | "pthread_barrier_wait")
-        || matches!(name, "__orf_wait" | "__orf_wake")
+        || matches!(name, "__orf_wait" | "__orf_wake" | "__orf_futex")
         || name.starts_with("pthread_cond_") && name.ends_with("wait")
 }
 
@@ -218,6 +218,13 @@ impl Lowering<'_> {
             {
                 self.run(last, Vec::new())
             }
+            (
+                "all_of" | "any_of" | "none_of" | "find_if" | "count_if" | "for_each",
+                &[items, .., last],
+            ) if !is_rust && self.is_callable(last) => {
+                let items = self.place(items);
+                self.combinator(Method::Each, items, last, range)
+            }
             _ => self.associated_call(owner.unwrap_or_default(), qualifier, name, args, range),
         }
     }
@@ -279,9 +286,18 @@ impl Lowering<'_> {
                 let receiver = self.place(*first);
                 return self.method_call(receiver, name, rest, range);
             }
-            (_, &[first]) if name == "clone" => {
-                let receiver = self.place(first);
-                return self.method_call(receiver, name, &[], range);
+            // `T::method(&t)` and `Trait::method(&t)`.
+            (_, [first, rest @ ..])
+                if name == "clone"
+                    || qualifier.starts_with(char::is_uppercase)
+                        && !matches!(owner, Ty::Foreign(_))
+                        && !self
+                            .index
+                            .likely_methods(self.item.file, name, rest.len())
+                            .is_empty() =>
+            {
+                let receiver = self.place(*first);
+                return self.method_call(receiver, name, rest, range);
             }
             _ => {}
         }

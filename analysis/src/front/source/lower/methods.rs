@@ -54,14 +54,17 @@ impl Lowering<'_> {
         if let Some(result) = special.or_else(|| self.mutex_method(&receiver, name, args, range)) {
             return result;
         }
-        if let Some(method) = common {
-            return self.common_method(method, receiver, args, range);
-        }
-        if matches!(receiver.ty.referent(), Ty::Unknown | Ty::Atomic(_)) {
+        let is_vague = matches!(receiver.ty.referent(), Ty::Unknown | Ty::Atomic(_));
+        if is_vague && matches!(common, None | Some(Method::Insert | Method::Item)) {
             let likely = self.index.likely_methods(file, name, args.len());
-            if !likely.is_empty() {
+            // A name that containers have too is believed only of the workspace's own trait.
+            if likely.first().is_some_and(|&it| common.is_none() || self.index.is_of_own_trait(it))
+            {
                 return self.call_any(&likely, receiver, args, range);
             }
+        }
+        if let Some(method) = common {
+            return self.common_method(method, receiver, args, range);
         }
         if *receiver.ty.referent() == Ty::Scalar {
             let values: Vec<Expr> = args.iter().map(|&arg| self.value(arg).expr).collect();
@@ -241,7 +244,7 @@ impl Lowering<'_> {
     }
 
     /// A method that runs `closure` on what `receiver` holds: once, perhaps, or over and over.
-    fn combinator(
+    pub(super) fn combinator(
         &mut self,
         method: Method,
         mut receiver: Value,

@@ -67,6 +67,8 @@ struct Lowering<'a> {
     callees: Vec<Specialization>,
     slots: FxHashMap<Location, u32>,
     bindings: Vec<Binding>,
+    /// How many of the bindings a closure has captured.
+    captures: usize,
     /// A bit for each of the first bindings that has a value to drop.
     owning: u128,
     /// For each new object, whether it is still private.
@@ -130,6 +132,7 @@ impl<'a> Lowering<'a> {
             callees: Vec::new(),
             slots: FxHashMap::default(),
             bindings: Vec::new(),
+            captures: 0,
             owning: 0,
             private: Vec::new(),
             targets: Vec::new(),
@@ -171,7 +174,8 @@ impl<'a> Lowering<'a> {
             _ => ("self", own.reference()),
         };
         argument.ty = Ty::Unknown;
-        argument.is_private |= kind == FunctionKind::Constructor;
+        argument.is_private |=
+            matches!(kind, FunctionKind::Constructor | FunctionKind::ExclusiveMethod);
         self.bind_parameter(&Pattern::Bind(name.into()), ty, argument, Expr::Unknown);
     }
 
@@ -196,7 +200,7 @@ impl<'a> Lowering<'a> {
             let pattern = Pattern::Bind(name.clone());
             self.bind_parameter(&pattern, argument.ty.clone(), argument.clone(), Expr::Unknown);
         }
-        self.owning = 0;
+        (self.owning, self.captures) = (0, self.bindings.len());
         let given = given.iter().cloned().chain(std::iter::repeat(Argument::default()));
         for (((pattern, ty), argument), local) in params.iter().zip(given).zip(locals) {
             let declared = self.resolve(ty);

@@ -159,6 +159,8 @@ impl Lowering<'_> {
 
     pub(super) fn field_of(&mut self, base: Value, record: ItemId, name: &Name, ty: Ty) -> Value {
         let is_inside = !ty.is_indirect();
+        let may_be_pointer =
+            self.index.is_rust && matches!(ty.content(), Ty::Unknown | Ty::Foreign(_));
         let by_path = base.location.filter(|at| {
             is_inside && self.index.is_wrapper(record) && at.depth() < MAX_LOCATION_DEPTH
         });
@@ -180,7 +182,7 @@ impl Lowering<'_> {
         Value {
             location: Some(location),
             expr: derived([&base.expr]),
-            object: base.object.filter(|_| is_inside),
+            object: base.object.filter(|_| is_inside && !may_be_pointer),
             element: base.element,
             ..memory(ty)
         }

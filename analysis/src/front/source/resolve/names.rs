@@ -2,7 +2,7 @@
 //! unrelated programs in one workspace stay apart.
 
 use super::{Index, Item, ItemId, Ty};
-use crate::front::source::syntax::{FunctionKind, Name, Storage};
+use crate::front::source::syntax::{FunctionKind, Name, Signature, Storage};
 
 /// The most implementations that a call through a trait or base class is taken to reach.
 const MAX_IMPLEMENTATIONS: usize = 4;
@@ -199,6 +199,18 @@ impl Index {
             candidates.clear();
         }
         candidates
+    }
+
+    /// Whether `method` implements a trait that the workspace declares.
+    pub(crate) fn is_of_own_trait(&self, method: ItemId) -> bool {
+        let Signature { implements, scope, .. } = self.signature(method);
+        let from = Viewpoint { file: method.file, scope };
+        implements.iter().any(|name| {
+            matches!(
+                self.lookup(from, std::slice::from_ref(name), Namespace::Record),
+                Meaning::Item(_)
+            )
+        })
     }
 
     /// The methods that stand in for one which the trait or base class `record` only declares.

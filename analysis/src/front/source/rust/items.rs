@@ -202,6 +202,9 @@ impl Reader<'_> {
                 FunctionKind::Destructor
             }
             Some("self" | "mut self") => FunctionKind::ConsumingMethod,
+            Some(text) if text.starts_with('&') && text.ends_with("mut self") => {
+                FunctionKind::ExclusiveMethod
+            }
             Some(_) => FunctionKind::Method,
         };
         let result =

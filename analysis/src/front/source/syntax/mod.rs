@@ -160,8 +160,10 @@ pub(crate) enum FunctionKind {
     /// Also a static method.
     #[default]
     Free,
-    /// Takes `this`, `&self` or `&mut self`.
+    /// Takes `this` or `&self`.
     Method,
+    /// Takes `&mut self`, so that no other thread can reach what that holds.
+    ExclusiveMethod,
     /// Takes `self` by value, and so drops it.
     ConsumingMethod,
     /// C++ only. Its code starts with a [`Node::Initialize`] for each member initializer.

@@ -151,7 +151,7 @@
 #define rcu_assign_pointer(x, v) __orf_release(&(x), v)
 #define smp_load_acquire(p) __orf_acquire(p)
 #define smp_store_release(p, v) __orf_release(p, v)
-#define smp_store_mb(x, v) __atomic_store_n(&(x), v, __ATOMIC_SEQ_CST)
+#define smp_store_mb(x, v) (__orf_store(&(x), v), __sync_synchronize())
 #define smp_mb() __sync_synchronize()
 #define mb() __sync_synchronize()
 #define virt_mb() __sync_synchronize()
@@ -256,7 +256,7 @@
 #define TASK_RUNNING 0
 #define TASK_INTERRUPTIBLE 1
 #define TASK_UNINTERRUPTIBLE 2
-#define set_current_state(s) __atomic_store_n(__orf_task(current), s, __ATOMIC_SEQ_CST)
+#define set_current_state(s) (__orf_store(__orf_task(current), s), __sync_synchronize())
 #define __set_current_state(s) __orf_store(__orf_task(current), s)
 #define wake_up_process(t) (__sync_synchronize(), __orf_load(__orf_task(t)) && __orf_swap(__orf_task(t), 0))
 #define schedule(...) __orf_wait(__VA_ARGS__)
@@ -269,8 +269,8 @@
 #define wake_up_all(...) __orf_wake(__VA_ARGS__)
 #define wake_up_interruptible(...) __orf_wake(__VA_ARGS__)
 #define wake_up_interruptible_all(...) __orf_wake(__VA_ARGS__)
-#define prepare_to_wait(q, ...) __orf_swap(q, 1)
-#define prepare_to_wait_exclusive(q, ...) __orf_swap(q, 1)
+#define prepare_to_wait(q, ...) (__orf_swap(q, 1), __sync_synchronize())
+#define prepare_to_wait_exclusive(q, ...) (__orf_swap(q, 1), __sync_synchronize())
 #define finish_wait(q, ...) __orf_swap(q, 0)
 #define remove_wait_queue(q, ...) __orf_swap(q, 0)
 #define add_wait_queue(q, ...) (__sync_synchronize(), __orf_store(q, 1))
@@ -281,7 +281,7 @@
 #define wait_event_interruptible(q, c, ...) __orf_wait_event(&(q), c)
 #define wait_event_killable(q, c, ...) __orf_wait_event(&(q), c)
 #define wait_event_timeout(q, c, ...) __orf_wait_event(&(q), c)
-#define __orf_wait_event(q, c) ({ if (!(c)) { __orf_swap(q, 1); while (!(c)) __orf_wait(); __orf_swap(q, 0); } 0; })
+#define __orf_wait_event(q, c) ({ if (!(c)) { __orf_swap(q, 1); __sync_synchronize(); while (!(c)) __orf_wait(); __orf_swap(q, 0); } 0; })
 
 /* Userspace RCU */
 #define CMM_LOAD_SHARED(x) __orf_load(&(x))

@@ -1,0 +1,59 @@
+//! Whether two sides look as if they were written to meet. In a large program, busy cells and long
+//! paths close many cycles by chance, while the accesses of a handshake stand close together.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::accesses::Accesses;
+use super::sides::Side;
+use crate::ir::{Site, VariableId};
+use crate::races::Check;
+
+/// The most accesses between the two of one side.
+pub(super) const MAX_DISTANCE: u16 = 8;
+/// A call counts one, and so does each place that writes either cell.
+const MAX_COST: usize = 18;
+const COST_OF_AN_ACCESS: usize = 2;
+const COST_OF_A_NEXT_ROUND: usize = 3;
+
+pub(super) struct Likelihood<'a> {
+    check: &'a Check,
+    all: &'a Accesses<'a>,
+    /// How many places in the source write each cell.
+    places: FxHashMap<VariableId, usize>,
+}
+
+impl<'a> Likelihood<'a> {
+    pub(super) fn new(check: &'a Check, all: &'a Accesses<'a>) -> Likelihood<'a> {
+        Likelihood { check, all, places: FxHashMap::default() }
+    }
+
+    pub(super) fn is_far_fetched(&mut self, side: &Side, other: &Side) -> bool {
+        let places = self.places(side.first.cell) + self.places(side.second.cell);
+        let length = self.cost(side) + self.cost(other);
+        length > 0 && length + places > MAX_COST
+    }
+
+    fn places(&mut self, cell: VariableId) -> usize {
+        *self.places.entry(cell).or_insert_with(|| {
+            let spans = self.all.writes(cell).map(|write| self.check.program.span(write.site));
+            spans.collect::<FxHashSet<_>>().len()
+        })
+    }
+
+    fn cost(&self, side: &Side) -> usize {
+        let check = self.check;
+        // A wrapper of one access or call adds nothing to what a reader must follow.
+        let does_more = |&&call: &&Site| {
+            check.callee(call).is_some_and(|callee| {
+                let acts = |&site: &Site| {
+                    let effect = check.point(site).effect;
+                    check.callee(site).is_none() || effect.starts_plain || effect.syncs
+                };
+                check.events(callee).filter(acts).nth(1).is_some()
+            })
+        };
+        side.at.route.left.iter().chain(&side.at.route.entered).filter(does_more).count()
+            + COST_OF_AN_ACCESS * usize::from(side.at.distance)
+            + COST_OF_A_NEXT_ROUND * usize::from(side.at.has_wrapped)
+    }
+}
