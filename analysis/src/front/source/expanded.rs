@@ -7,6 +7,8 @@ use text_size::TextRange;
 #[derive(Default)]
 pub(crate) struct Expanded {
     pub(crate) text: String,
+    /// The first macro use that went past a limit, and so is not expanded in full.
+    pub(super) abandoned: Option<TextRange>,
     tokens: Vec<Placed>,
 }
 

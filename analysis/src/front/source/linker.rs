@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use super::cells::{Class, Classes};
-use super::instance::Instance;
+use super::instance::{Instance, Specialization};
 use super::resolve::{Index, ItemId};
-use super::syntax::NodeId;
+use super::syntax::{FileSyntax, NodeId};
 use super::{Lowered, Sources, general_instances, lowered, read};
 use crate::db::{Db, Project};
 use crate::ir::{
@@ -15,7 +16,7 @@ use crate::ir::{
     Primitive, Program, Variable, VariableId,
 };
 use crate::settings::FunctionRole;
-use crate::text::Span;
+use crate::text::{FileId, Span};
 
 /// The most ways of calling one function or closure that are told apart.
 const MAX_INSTANCES: u32 = 500;
@@ -32,9 +33,9 @@ pub(crate) struct Linked {
 }
 
 struct Node<'db> {
-    instance: Instance<'db>,
+    specialization: &'db Specialization,
     lowered: &'db Lowered<'db>,
-    callees: Vec<usize>,
+    callees: SmallVec<[usize; 4]>,
 }
 
 struct Graph<'db> {
@@ -80,7 +81,10 @@ pub(super) fn link<'db>(db: &'db dyn Db, sources: Sources<'db>, index: &'db Inde
 
 impl<'db> Graph<'db> {
     fn discover(&mut self, sources: Sources<'db>) {
-        for &instance in general_instances(self.db, sources) {
+        let general = general_instances(self.db, sources);
+        self.numbers.reserve(4 * general.len());
+        self.counts.reserve(2 * general.len());
+        for &instance in general {
             self.number(instance);
         }
         let (mut linked, mut scanned) = (0, 0);
@@ -104,17 +108,18 @@ impl<'db> Graph<'db> {
         if let Some(&known) = self.numbers.get(&instance) {
             return known;
         }
-        let code = instance.specialization(self.db).code();
-        let (first, count) = self.counts.entry(code).or_insert((self.nodes.len(), 0));
+        let specialization = instance.specialization(self.db);
+        let (first, count) =
+            self.counts.entry(specialization.code()).or_insert((self.nodes.len(), 0));
         *count += 1;
         if *count > MAX_INSTANCES {
             return *first;
         }
         self.numbers.insert(instance, self.nodes.len());
         self.nodes.push(Node {
-            instance,
+            specialization,
             lowered: lowered(self.db, instance),
-            callees: Vec::new(),
+            callees: SmallVec::new(),
         });
         self.nodes.len() - 1
     }
@@ -137,7 +142,7 @@ impl<'db> Graph<'db> {
     /// does not also run without them, unless other crates may call it on cells of their own.
     fn live(&self) -> Vec<bool> {
         let is_root = |node: &Node| {
-            let specialization = node.instance.specialization(self.db);
+            let specialization = node.specialization;
             node.lowered.is_entry
                 || specialization.arguments.is_empty() && self.counts[&specialization.code()].1 == 1
         };
@@ -227,6 +232,8 @@ struct Assembly<'a, 'db> {
     graph: &'a Graph<'db>,
     cells: &'a [Vec<Class>],
     marked: &'a FxHashSet<Class>,
+    /// In the order of the index.
+    files: Vec<(FileId, &'db FileSyntax)>,
     /// The instances that keep their bodies.
     kept: Vec<bool>,
     has_unseen_call: Vec<bool>,
@@ -241,7 +248,7 @@ impl<'a, 'db> Assembly<'a, 'db> {
         marked: &'a FxHashSet<Class>,
     ) -> Self {
         let nodes = &graph.nodes;
-        let mut callers = vec![Vec::new(); nodes.len()];
+        let mut callers = vec![SmallVec::<[usize; 4]>::new(); nodes.len()];
         for (at, node) in nodes.iter().enumerate() {
             node.callees.iter().for_each(|&callee| callers[callee].push(at));
         }
@@ -261,7 +268,8 @@ impl<'a, 'db> Assembly<'a, 'db> {
             |at| if accesses[at] || syncs[at] { &nodes[at].callees } else { &[] },
         );
         (0..nodes.len()).for_each(|at| kept[at] &= accesses[at] || syncs[at]);
-        Assembly { graph, cells, marked, kept, has_unseen_call, sleeps }
+        let files = graph.index.files().map(|it| (it.id(graph.db), read(graph.db, it))).collect();
+        Assembly { graph, cells, marked, files, kept, has_unseen_call, sleeps }
     }
 
     fn finish(&self, classes: &Classes) -> (Program, FxHashMap<Class, VariableId>) {
@@ -304,15 +312,14 @@ impl<'a, 'db> Assembly<'a, 'db> {
 
     /// An instance as a function, without its link tables.
     fn function(&self, at: usize, stubs: &[Arc<Body>; 3]) -> Function {
-        let Graph { db, index, .. } = *self.graph;
         let node = &self.graph.nodes[at];
-        let id = node.instance.specialization(db).function;
-        let file = index.file(id);
-        let definition = &read(db, file).definitions[id.index as usize];
+        let id = node.specialization.function;
+        let (file, syntax) = self.files[id.file as usize];
+        let definition = &syntax.definitions[id.index as usize];
         Function {
             name: node.lowered.name.clone(),
             kind: FunctionKind::Client,
-            span: Span { file: file.id(db), range: definition.range },
+            span: Span { file, range: definition.range },
             name_range: definition.name_range,
             body: match self.kept[at] {
                 true => self.without_unshared(at),

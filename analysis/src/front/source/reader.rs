@@ -8,7 +8,7 @@ use tree_sitter::{Language, Node as Tree, Parser};
 
 use super::expanded::Expanded;
 use super::syntax::{
-    Code, Declarations, Definition, FileSyntax, MAX_DEPTH, Name, Node, NodeId, Statement,
+    Code, Declarations, Definition, FileSyntax, Limit, MAX_DEPTH, Name, Node, NodeId, Statement,
     with_stack,
 };
 use crate::ir::BinaryOp;
@@ -21,6 +21,10 @@ pub(super) struct Reader<'a, Around> {
     pub(super) definitions: Vec<Definition>,
     /// The file's integer constants so far, for shifts.
     pub(super) constants: FxHashMap<Name, i64>,
+    /// The index of each free function so far.
+    pub(super) functions: FxHashMap<Name, u32>,
+    /// The first function that is nested too deeply. Outside any, the range is empty.
+    too_deep: Option<TextRange>,
     code: Code,
     /// The function that `code` belongs to. An initializer's code has none.
     function: Option<TextRange>,
@@ -56,13 +60,15 @@ pub(super) fn unplaced(node: NodeId) -> Statement {
 
 impl<'a, Around: Clone> Reader<'a, Around> {
     pub(super) fn new(source: &'a Expanded, around: Around) -> Self {
-        let (declarations, definitions, constants, code) = Default::default();
+        let (declarations, definitions, constants, functions, code) = Default::default();
         Reader {
             source,
             around,
             declarations,
             definitions,
             constants,
+            functions,
+            too_deep: None,
             code,
             function: None,
             depth: 0,
@@ -70,7 +76,10 @@ impl<'a, Around: Clone> Reader<'a, Around> {
     }
 
     pub(super) fn finish(self, directives: Vec<TextRange>) -> FileSyntax {
+        let nesting = self.too_deep.map(|range| (Limit::Nesting, TextRange::empty(range.start())));
+        let expansion = self.source.abandoned.map(|range| (Limit::Expansion, range));
         FileSyntax {
+            limits: nesting.into_iter().chain(expansion).collect(),
             declarations: Arc::new(self.declarations),
             definitions: self.definitions,
             directives,
@@ -105,6 +114,9 @@ impl<'a, Around: Clone> Reader<'a, Around> {
         self.depth += 1;
         let result = (self.depth <= MAX_DEPTH).then(|| with_stack(|| read(self)));
         self.depth -= 1;
+        if result.is_none() {
+            self.too_deep.get_or_insert(self.function.unwrap_or_default());
+        }
         result
     }
 

@@ -139,3 +139,13 @@ fn after_random_edits_the_incremental_result_is_the_fresh_one() {
         assert_eq!(fixture.diagnostics(), fresh.diagnostics(), "{edited}");
     }
 }
+
+#[test]
+fn a_limit_that_is_met_is_said() {
+    let deep = format!("{}1{}", "(".repeat(300), ")".repeat(300));
+    let doubling: String = (1..40).map(|n| format!("#define M{n} M{0} M{0}\n", n - 1)).collect();
+    check(&format!("//- a.c\nint a;\nint f(void) {{ return {deep}; }} //~ limit"));
+    check(&format!("//- a.rs\nstruct A;\nfn f() -> u8 {{ {deep} }} //~ limit"));
+    check(&format!("//- a.c\n{doubling}void f(void) {{ M39; }} //~ limit"));
+    check("//- a.rs\nmacro_rules! m { () => { m!(); m!(); } }\nfn f() { m!(); } //~ limit");
+}

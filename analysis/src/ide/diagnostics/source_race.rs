@@ -1,10 +1,11 @@
 //! `o-race` in C, C++ and Rust: one warning for each store, naming both sides of its cycle.
 
-use crate::Files;
+use crate::front::source::syntax::{Limit, MAX_DEPTH};
 use crate::ide::wording::{code, place};
 use crate::ide::{Code, Diagnostic, Race, Related, Severity};
 use crate::ir::{FunctionId, Op, Program, Site};
 use crate::races::source::{OtherSide, SourceRace};
+use crate::{Files, Span};
 
 /// More would bury the warning. `Diagnostic::races` has them all.
 const MOST_LOADS_RELATED: usize = 4;
@@ -21,6 +22,19 @@ pub(super) fn report(program: &Program, files: &Files, races: &[SourceRace]) -> 
     // Stable, so that among one store's races the plainest stay first.
     races.sort_by_key(|race| (store(race), !is_direct(race)));
     races.chunk_by(|a, b| store(a) == store(b)).map(|races| writer.diagnostic(races)).collect()
+}
+
+/// Says that some code was not looked at, so that silence about it is not taken for an answer.
+pub(super) fn limit_met(limit: Limit, span: Span) -> Diagnostic {
+    let message = match limit {
+        Limit::Nesting => {
+            format!("code here that is nested more than {MAX_DEPTH} deep is not checked")
+        }
+        Limit::Expansion => "this macro expands too far, so its code is not checked, and that of \
+                             later macros in the file may not be"
+            .to_owned(),
+    };
+    Diagnostic::new(Code::Limit, Severity::Information, span, message)
 }
 
 fn is_direct(race: &SourceRace) -> bool {

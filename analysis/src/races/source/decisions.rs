@@ -133,8 +133,8 @@ impl Decision<'_> {
     }
 }
 
-/// Whether `load` only guesses at a position, which chooses a slot and is then claimed by an
-/// exchange in a loop. An old guess fails there.
+/// Whether `load` only guesses what an exchange in a loop will find. An old guess fails there,
+/// having at most chosen a slot.
 pub(super) fn is_guess(check: &Check, all: &Accesses, load: &Access) -> bool {
     let (function, Some(result)) = (load.site.function, load.result) else { return false };
     let claims = all.writes(load.cell).filter(|it| it.site.function == function);
@@ -143,11 +143,16 @@ pub(super) fn is_guess(check: &Check, all: &Accesses, load: &Access) -> bool {
         return false;
     }
     let guess = dependents(check, function, result);
-    let mut ops = check.program[function].body.instrs.iter().map(|it| &it.op);
-    claims.any(|claim| {
-        matches!(&check.program[claim.site].op,
-            Op::Update { update: Update::Cas { old, .. }, .. } if uses(old, &guess))
-    }) && ops.any(|op| matches!(op, Op::Note(Note::Element(index)) if uses(index, &guess)))
+    let ops = || check.program[function].body.instrs.iter().map(|it| &it.op);
+    let chooses_slot =
+        ops().any(|op| matches!(op, Op::Note(Note::Element(at)) if uses(at, &guess)));
+    let next_use = ops().skip(load.site.pc as usize + 1).find(|op| {
+        matches!(op, Op::Read { .. } | Op::Update { .. } | Op::Branch { .. } | Op::Call { .. })
+    });
+    claims.map(|claim| &check.program[claim.site].op).any(|op| {
+        matches!(op, Op::Update { update: Update::Cas { old, .. }, .. } if uses(old, &guess))
+            && (chooses_slot || next_use == Some(op))
+    })
 }
 
 /// The locals that hold what an earlier load of the reader's cell found, where it stands at `at`.

@@ -1,5 +1,5 @@
 //! Data that a later store publishes. Buffers drain in order, so whoever sees that store sees the
-//! data too.
+//! data too, and any race is that store's.
 
 use super::accesses::{Access, Accesses, Kind, Written};
 use super::decisions::{decides, only_retries};
@@ -8,32 +8,54 @@ use super::walk::Position;
 use crate::ir::Site;
 use crate::races::Check;
 
-/// Whether `side`'s store is followed by one to a third cell, which `other` tests before it reads
-/// the first. Any race is then that cell's.
-pub(super) fn is_payload(check: &Check, all: &Accesses, side: &Side, other: &Side) -> bool {
-    let is_third = |it: &&Access| it.cell != side.first.cell && it.cell != side.second.cell;
-    let accesses =
-        |function| check.events(function).filter_map(|site| all.at(site)).filter(is_third);
-    let (start, end) = (other.path_of_first(), other.path_of_second());
-    let is_on_the_way = &|site: Site, depth: usize| {
-        let path = [&end[..depth], &[site]].concat();
-        site < end[depth] && (other.at.has_wrapped || precedes(&start, &path))
+/// Whether either cell of the cycle is such data.
+pub(super) fn has_payload(check: &Check, all: &Accesses, side: &Side, other: &Side) -> bool {
+    let is_data = |side: &Side| side.first.written == Written::Unknown;
+    let is_awaited = |test: &Access, flag: &Access| {
+        only_retries(check, all, test, &Position::start(test.site), flag)
     };
-    let mut tests = (0..end.len()).flat_map(|depth| {
-        let loads = accesses(end[depth].function).filter(|it| it.kind == Kind::Load);
-        loads.filter(move |load| is_on_the_way(load.site, depth))
+    let stored = flags(check, all, side, other).into_iter().any(|(flag, test)| {
+        // A slot is of use only with the index that publishes it.
+        let indexes = is_data(side) && side.first.element.is_some() && flag.element.is_none();
+        flag.cell != side.second.cell && (indexes || is_awaited(&test, &flag))
     });
-    other.second.kind == Kind::Load
-        && tests.any(|test| {
-            let flags = accesses(side.first.site.function).filter(|it| it.kind == Kind::Store);
-            let mut flags = flags.filter(|it| it.cell == test.cell && it.site > side.first.site);
-            flags.any(|flag| {
-                let is_awaited =
-                    || only_retries(check, all, test, &Position::start(test.site), flag);
-                // Data in a slot is of use only with the index that publishes it.
-                let guards_slot = side.first.element.is_some() && flag.element.is_none();
-                decides(check, test, &[])
-                    && (guards_slot && side.first.written == Written::Unknown || is_awaited())
-            })
+    stored
+        || flags(check, all, other, side).into_iter().any(|(flag, _)| {
+            is_data(other)
+                && matches!(flag.written, Written::Constant(1..))
+                && flag.element.is_none()
         })
+}
+
+/// The stores to another cell that follow `writer`'s, each with a load of that cell which `reader`
+/// tests on the way to its own.
+fn flags<'a>(
+    check: &Check,
+    all: &Accesses<'a>,
+    writer: &Side,
+    reader: &Side,
+) -> Vec<(Access<'a>, Access<'a>)> {
+    let accesses = |function, kind| {
+        let all = check.events(function).filter_map(|site| all.at(site));
+        all.filter(move |it| it.kind == kind && it.cell != writer.first.cell)
+    };
+    let (start, end) = (reader.path_of_first(), reader.path_of_second());
+    let is_on_the_way = |site: Site, depth: usize| {
+        let path = [&end[..depth], &[site]].concat();
+        site < end[depth] && (reader.at.has_wrapped || precedes(&start, &path))
+    };
+    let mut found = Vec::new();
+    let stores = accesses(writer.first.site.function, Kind::Store);
+    for flag in stores.filter(|it| it.site > writer.first.site && reader.second.kind == Kind::Load)
+    {
+        for (depth, site) in end.iter().enumerate() {
+            let tests = accesses(site.function, Kind::Load).filter(|test| {
+                test.cell == flag.cell
+                    && is_on_the_way(test.site, depth)
+                    && decides(check, test, &[])
+            });
+            found.extend(tests.map(|test| (*flag, *test)));
+        }
+    }
+    found
 }

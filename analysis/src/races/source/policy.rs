@@ -6,7 +6,7 @@ use super::accesses::{Access, Accesses, Functions, Kind, Written, expected, orig
 use super::decisions::{decides, dependents, is_guess, loads_pointer, only_retries, uses};
 use super::likelihood::Likelihood;
 use super::locks::Locks;
-use super::payload::is_payload;
+use super::payload::has_payload;
 use super::plain::Plain;
 use super::sides::Side;
 use super::waking::only_wakes_needlessly;
@@ -64,7 +64,7 @@ impl<'a> Policy<'a> {
             && !self.is_same_thread(side, other)
             && !self.only_retries(side, &other.first)
             && !self.share_lock(side, other)
-            && !is_payload(self.check, self.all, side, other)
+            && !has_payload(self.check, self.all, side, other)
             && !only_wakes_needlessly(self.check, self.all, other, &side.first)
             && !only_wakes_needlessly(self.check, self.all, side, &other.first)
     }

@@ -94,8 +94,13 @@ impl<'a> Sides<'a> {
             }
             let sides = self.follow(write, cell, false);
             let fenced = sides.iter().filter(|side| side.at.is_marked);
-            let fenced: Vec<Site> = fenced.map(|side| side.second.site).collect();
-            found.extend(sides.into_iter().filter(|side| !fenced.contains(&side.second.site)));
+            let end = |side: &Side| (side.second.site, side.at.has_wrapped);
+            let fenced: Vec<_> = fenced.map(end).collect();
+            // A fence on one way there is meant for all, but one in a later round is not.
+            let is_fenced = |side: &Side| {
+                fenced.contains(&end(side)) || fenced.contains(&(side.second.site, false))
+            };
+            found.extend(sides.into_iter().filter(|side| !is_fenced(side)));
         }
         found.extend(self.next_calls(written, cell));
         found.sort_by_key(Side::length);

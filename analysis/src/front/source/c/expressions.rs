@@ -165,6 +165,8 @@ impl Reader<'_> {
         };
         let target = self.part(tree, "left");
         if operator == "=" {
+            let member = field(tree, "left").and_then(|left| field(left, "field"));
+            self.note_callback(member.map(|it| self.text(it).into()), Some(right));
             return Node::Assign { target, value: self.expression(right) };
         }
         let (op, value) = self.operation(operator.trim_end_matches('='), right);
@@ -216,9 +218,21 @@ impl Reader<'_> {
                 designator.and_then(|it| it.named_child(0)).map(|it| Name::from(self.text(it)));
             let value =
                 if part.kind() == "initializer_pair" { field(part, "value") } else { Some(part) };
+            self.note_callback(name.clone(), value);
             fields.push((name, self.optional(value, part)));
         }
         Node::Construct { ty: Box::new(ty), fields }
+    }
+
+    /// Records it if `value`, which is stored in `member`, names a function that is defined above.
+    fn note_callback(&mut self, member: Option<Name>, value: Option<Tree<'_>>) {
+        let (Some(member), Some(value)) = (member, value) else { return };
+        let name = self.text(value).trim_start_matches(['&', ' ']);
+        if let Some(&index) = self.functions.get(name)
+            && !self.declarations.callbacks.contains(&(member.clone(), index))
+        {
+            self.declarations.callbacks.push((member, index));
+        }
     }
 
     fn lambda(&mut self, tree: Tree<'_>) -> Node {

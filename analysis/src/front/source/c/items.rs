@@ -238,6 +238,9 @@ impl Reader<'_> {
         let mut code = self.inside(within, |reader| reader.apart(Some(range), read));
         code.params = patterns;
         let name_range = self.source.source(last_segment(name).byte_range());
+        if signature.owner.is_none() {
+            self.functions.insert(signature.name.clone(), self.definitions.len() as u32);
+        }
         self.declarations.functions.push(signature);
         self.definitions.push(Definition { range, name_range, code: Arc::new(code) });
     }

@@ -11,7 +11,7 @@ fn each_program_has_the_warnings_that_it_marks() {
 #[test]
 fn deep_nesting_leaves_other_functions_checked() {
     const RACE: &str = "volatile int x, y;
-        int left(void) { x = 1; return !y; } //~ o-race
+        int left(void) { x = 1; return !y; }
         int right(void) { y = 1; __sync_synchronize(); return !x; }\n";
     let nested = |open: &str, middle: &str, close: &str| {
         format!("{}{middle}{}", open.repeat(5_000), close.repeat(5_000))
@@ -28,7 +28,8 @@ fn deep_nesting_leaves_other_functions_checked() {
         format!("int {};", nested("a::", "b", "")),
     ];
     for (code, extension) in deep.iter().flat_map(|code| [(code, "c"), (code, "cpp")]) {
-        Fixture::new(&format!("//- a.{extension}\n{RACE}{code}")).check();
+        let fixture = Fixture::new(&format!("//- a.{extension}\n{RACE}{code}"));
+        assert_eq!(fixture.races().len(), 1, "{code:.40}");
     }
 }
 

@@ -54,7 +54,7 @@ impl Lowering<'_> {
             && let overriders @ [_, ..] =
                 &self.index.implementations(self.item.file, record, name)[..]
         {
-            return self.call_any(overriders, this, args, range);
+            return self.call_any(overriders, Some(this), args, range);
         }
         let fields = || args.iter().map(|&arg| (None, arg)).collect::<Vec<_>>();
         match self.meaning(path) {
@@ -162,11 +162,11 @@ impl Lowering<'_> {
     pub(super) fn call_any(
         &mut self,
         methods: &[ItemId],
-        receiver: Value,
+        receiver: Option<Value>,
         args: &[NodeId],
         range: TextRange,
     ) -> Value {
-        let mut values = vec![receiver];
+        let mut values = Vec::from_iter(receiver);
         values.extend(args.iter().map(|&arg| self.passed(arg)));
         let target = self.open_target(TargetKind::Branches, &None);
         let height = self.bindings.len();

@@ -203,6 +203,9 @@ impl Lowering<'_> {
         }
         let value = tail.map_or_else(Value::unit, |tail| {
             self.gap_before(&tail);
+            // The last operand of a comma is no statement, but may be written here all the same.
+            self.is_written_here |=
+                was_written_here && !self.index.is_rust && self.code.range(tail.node) != range;
             self.value(tail.node)
         });
         self.is_written_here = was_written_here;

@@ -135,6 +135,11 @@ impl Lowering<'_> {
             && match (place.place, &self.code[node]) {
                 (Place::Variable(at), _) => at < self.captures,
                 (_, &Node::Deref(pointer)) => is_variable(pointer),
+                // How a C thread answers: in the struct that it was started with.
+                (_, &Node::Field(base, _)) if !self.index.is_rust && place.ty == Ty::Scalar => {
+                    matches!(self.code[base], Node::Deref(pointer) if is_variable(pointer))
+                        && self.index.is_thread_start(self.item)
+                }
                 _ => is_variable(node) || matches!(place.location, Some(Location::Global(_))),
             }
     }

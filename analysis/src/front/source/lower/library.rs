@@ -5,7 +5,7 @@ use text_size::TextRange;
 use super::Lowering;
 use super::value::{Place, Value, derived, tagged};
 use crate::front::source::resolve::Ty;
-use crate::front::source::syntax::{AtomicOp, Exchanged, Name, NodeId};
+use crate::front::source::syntax::{AtomicOp, Exchanged, Name, Node, NodeId};
 use crate::ir::{BinaryOp, Expr, Marking, Primitive};
 
 /// A method of a container, an iterator, a pointer or a number.
@@ -45,7 +45,7 @@ pub(super) fn method(name: &str, is_rust: bool) -> Option<Method> {
             "push_back" | "emplace_back" | "push_front" | "push" | "insert" | "emplace"
             | "reset" => Method::Insert,
             "size" | "empty" | "capacity" | "end" | "cend" => Method::Measure,
-            "has_value" => Method::IsPresent,
+            "has_value" | "owns_lock" => Method::IsPresent,
             _ => return None,
         });
     }
@@ -230,7 +230,6 @@ impl Lowering<'_> {
     }
 
     fn is_process_fence(&self, qualifier: &str, name: &str, args: &[NodeId]) -> bool {
-        use crate::front::source::syntax::Node;
         let names_membarrier = |&arg: &NodeId| matches!(&self.code[arg], Node::Path(path) if path.iter().any(|it| it.ends_with("membarrier")));
         matches!(name, "membarrier" | "FlushProcessWriteBuffers")
             || qualifier == "membarrier" && name == "heavy"
@@ -307,13 +306,22 @@ impl Lowering<'_> {
     /// Makes a value of a type that the workspace does not define.
     pub(super) fn construct_library(&mut self, ty: Ty, args: &[NodeId], range: TextRange) -> Value {
         match (&ty, args) {
-            (Ty::Guard(_), &[mutex, ..]) => {
+            (Ty::Guard(_), &[mutex, ref rest @ ..]) => {
                 let mutex = self.place(mutex);
-                self.lock(&mutex, range);
+                let is_tagged = |tag: &str| {
+                    rest.iter().any(|&arg| matches!(&self.code[arg], Node::Path(path) if path[path.len() - 1] == tag))
+                };
+                let tried = (is_tagged("try_to_lock"))
+                    .then(|| self.call_member(&mutex, "try_lock", Vec::new(), range))
+                    .flatten();
+                if tried.is_none() {
+                    self.lock(&mutex, range);
+                }
+                let expr = tried.map_or(Expr::Unknown, |answer| answer.expr);
                 let is_own = matches!(mutex.ty.referent(), Ty::Record(..));
                 let ty = if is_own { Ty::Guard(mutex.ty.referent().clone().into()) } else { ty };
                 let location = mutex.location.or_else(|| Some(self.location_at(range)));
-                self.own(Value { location, ..Value::of(ty) }, range)
+                self.own(Value { location, ..Value::new(ty, expr) }, range)
             }
             (Ty::Reference(to), &[only]) if matches!(**to, Ty::Atomic(_)) => {
                 let cell = self.place(only);

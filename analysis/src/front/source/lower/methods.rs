@@ -38,7 +38,7 @@ impl Lowering<'_> {
                     }
                     let overriders = self.index.implementations(file, record, name);
                     if !overriders.is_empty() && common.is_none() {
-                        return self.call_any(&overriders, receiver, args, range);
+                        return self.call_any(&overriders, Some(receiver), args, range);
                     }
                     let target = (name != "clone").then(|| self.deref_target(&receiver, range));
                     let Some(target) = target.flatten() else { break };
@@ -60,11 +60,14 @@ impl Lowering<'_> {
             // A name that containers have too is believed only of the workspace's own trait.
             if likely.first().is_some_and(|&it| common.is_none() || self.index.is_of_own_trait(it))
             {
-                return self.call_any(&likely, receiver, args, range);
+                return self.call_any(&likely, Some(receiver), args, range);
             }
         }
         if let Some(method) = common {
             return self.common_method(method, receiver, args, range);
+        }
+        if let callbacks @ [_, ..] = &self.index.callbacks(file, name, args.len())[..] {
+            return self.call_any(callbacks, None, args, range);
         }
         if *receiver.ty.referent() == Ty::Scalar {
             let values: Vec<Expr> = args.iter().map(|&arg| self.value(arg).expr).collect();

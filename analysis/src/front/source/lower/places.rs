@@ -162,7 +162,12 @@ impl Lowering<'_> {
         let may_be_pointer =
             self.index.is_rust && matches!(ty.content(), Ty::Unknown | Ty::Foreign(_));
         let by_path = base.location.filter(|at| {
-            is_inside && self.index.is_wrapper(record) && at.depth() < MAX_LOCATION_DEPTH
+            // Any heir is also any one of its base.
+            let is_heir = matches!(at, Location::Any(other) if *other != record);
+            is_inside
+                && !is_heir
+                && self.index.is_wrapper(record)
+                && at.depth() < MAX_LOCATION_DEPTH
         });
         let ty = match (base.ty.referent(), ty) {
             (Ty::Volatile(_), ty @ (Ty::Scalar | Ty::Pointer(_) | Ty::Record(..))) => {

@@ -49,6 +49,8 @@ pub(crate) struct Index {
     /// The records that have a field of each name.
     fields: Table<Name, ItemId>,
     destructors: FxHashMap<ItemId, ItemId>,
+    /// The functions that are stored in fields of each name.
+    callbacks: Table<Name, ItemId>,
     /// The traits that each record implements.
     traits: Table<ItemId, Name>,
     shapes: records::Shapes,
@@ -97,6 +99,10 @@ impl Index {
 
     pub(crate) fn file(&self, id: ItemId) -> File {
         self.files[id.file as usize].file
+    }
+
+    pub(crate) fn files(&self) -> impl Iterator<Item = File> {
+        self.files.iter().map(|entry| entry.file)
     }
 
     pub(crate) fn functions(&self) -> impl Iterator<Item = ItemId> {
@@ -148,6 +154,9 @@ impl Index {
             if function.owner.is_none() {
                 self.add_item(&function.name, Item::Function(id));
             }
+        }
+        for (field, index) in &declarations.callbacks {
+            self.callbacks.entry(field.clone()).or_default().push(ItemId { file, index: *index });
         }
         let entry = &mut self.files[file as usize];
         for (import, number) in declarations.imports.iter().zip(0..) {

@@ -2,7 +2,7 @@
 //! unrelated programs in one workspace stay apart.
 
 use super::{Index, Item, ItemId, Ty};
-use crate::front::source::syntax::{FunctionKind, Name, Signature, Storage};
+use crate::front::source::syntax::{FunctionKind, Name, Signature, Storage, Type};
 
 /// The most implementations that a call through a trait or base class is taken to reach.
 const MAX_IMPLEMENTATIONS: usize = 4;
@@ -199,6 +199,18 @@ impl Index {
             candidates.clear();
         }
         candidates
+    }
+
+    /// Whether `function` takes just a `void *`, as those that `pthread_create` starts do.
+    pub(crate) fn is_thread_start(&self, function: ItemId) -> bool {
+        self.signature(function).params == [Type::Pointer(Type::named("void").into())]
+    }
+
+    /// The few C functions that are stored in a field called `name`.
+    pub(crate) fn callbacks(&self, from: u32, name: &Name, arity: usize) -> Vec<ItemId> {
+        let fits = |id| self.signature(id).params.len() == arity;
+        let found = self.nearest(from, self.callbacks.get(name), fits);
+        if found.len() <= MAX_IMPLEMENTATIONS { found } else { Vec::new() }
     }
 
     /// Whether `method` implements a trait that the workspace declares.

@@ -27,6 +27,16 @@ pub(crate) struct FileSyntax {
     pub(crate) definitions: Vec<Definition>,
     /// The comments that contain `orf:`.
     pub(crate) directives: Vec<TextRange>,
+    /// Where the reader first met each of its limits.
+    pub(crate) limits: Vec<(Limit, TextRange)>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Limit {
+    /// Code lies deeper than [`MAX_DEPTH`].
+    Nesting,
+    /// A macro gives too much, or too deeply.
+    Expansion,
 }
 
 /// A function's place in its file, and its code.
@@ -46,6 +56,8 @@ pub(crate) struct Declarations {
     /// Just those that have a body.
     pub(crate) functions: Vec<Signature>,
     pub(crate) imports: Vec<Import>,
+    /// Each field that the file stores one of its `functions` in, with that one's index.
+    pub(crate) callbacks: Vec<(Name, u32)>,
     /// The workspace's files that this one includes, directly or not.
     pub(crate) includes: Vec<PathBuf>,
     /// Rust modules in other files that `cfg` leaves out, as paths from this file's module.

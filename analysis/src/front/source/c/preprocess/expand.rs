@@ -20,8 +20,12 @@ pub(super) trait Macros<'a> {
     fn get(&self, name: &str) -> Option<&'a Macro>;
 }
 
-/// A use went past a limit, or has no closing parenthesis. It stays as it is written.
-struct GaveUp;
+/// Why a use stays as it is written.
+#[derive(PartialEq)]
+enum GaveUp {
+    AtLimit,
+    Unclosed,
+}
 
 enum Pending<'a> {
     Token(Token<'a>),
@@ -40,11 +44,19 @@ pub(super) struct Expander<'a> {
     depth: usize,
     fuel: usize,
     file_fuel: usize,
+    /// The first use that went past a limit.
+    pub(super) abandoned: Option<TextRange>,
 }
 
 impl<'a> Expander<'a> {
     pub(super) fn new() -> Expander<'a> {
-        Expander { active: Vec::new(), depth: 0, fuel: 0, file_fuel: TOKENS_FOR_A_FILE }
+        Expander {
+            active: Vec::new(),
+            depth: 0,
+            fuel: 0,
+            file_fuel: TOKENS_FOR_A_FILE,
+            abandoned: None,
+        }
     }
 
     pub(super) fn expand(
@@ -63,7 +75,11 @@ impl<'a> Expander<'a> {
             self.fuel = allowed;
             let mut input = Input { pending: Vec::new(), text };
             let start = out.len();
-            if self.scan_use(macros, &mut input, out).is_ok() {
+            let scanned = self.scan_use(macros, &mut input, out);
+            if scanned == Err(GaveUp::AtLimit) {
+                self.abandoned.get_or_insert(first.range);
+            }
+            if scanned.is_ok() {
                 let last = &text[text.len() - input.text.len() - 1];
                 let within = Some(first.range.cover(last.range));
                 out[start..].iter_mut().for_each(|token| token.within = within);
@@ -119,7 +135,7 @@ impl<'a> Expander<'a> {
     }
 
     fn spend(&mut self, tokens: usize) -> Result<(), GaveUp> {
-        self.fuel = self.fuel.checked_sub(tokens).ok_or(GaveUp)?;
+        self.fuel = self.fuel.checked_sub(tokens).ok_or(GaveUp::AtLimit)?;
         Ok(())
     }
 
@@ -131,7 +147,7 @@ impl<'a> Expander<'a> {
         input: &mut Input<'_, 'a>,
     ) -> Result<(), GaveUp> {
         if self.depth + self.active.len() > DEPTH {
-            return Err(GaveUp);
+            return Err(GaveUp::AtLimit);
         }
         let mut call = Call { definition, place: name.range, args: Vec::new() };
         if let Some(params) = &definition.params {
@@ -157,7 +173,7 @@ impl<'a> Expander<'a> {
         let (mut depth, mut arg) = (0, Vec::new());
         loop {
             self.spend(1)?;
-            let token = self.take(input).ok_or(GaveUp)?;
+            let token = self.take(input).ok_or(GaveUp::Unclosed)?;
             let in_rest = call.definition.variadic && call.args.len() + 1 == count;
             match &*token.text {
                 ")" if depth == 0 => {

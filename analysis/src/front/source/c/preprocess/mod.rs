@@ -89,7 +89,9 @@ pub(super) fn our_comments(text: &str) -> Vec<TextRange> {
 /// The file's compiled code, expanded, and without what the grammars cannot parse.
 pub(super) fn preprocess(db: &dyn Db, file: File) -> Expanded {
     let mut expanded = Expanded::default();
-    for token in tidy::tidy(&expand_file(db, file)) {
+    let (tokens, abandoned) = expand_file(db, file);
+    expanded.abandoned = abandoned;
+    for token in tidy::tidy(&tokens) {
         // To the parser the end of `operator()` or `operator[]` is one token.
         if !(token.is(")") || token.is("]")) {
             // It recovers from errors better when lines are lines.
@@ -135,7 +137,8 @@ impl<'a> InFile<'a> {
     }
 }
 
-fn expand_file(db: &dyn Db, file: File) -> Vec<Token<'_>> {
+/// Also gives the first macro use that went past a limit.
+fn expand_file(db: &dyn Db, file: File) -> (Vec<Token<'_>>, Option<TextRange>) {
     let directives = &outline(db, file).directives;
     let mut macros = InFile::at_start(db, file);
     let mut expander = Expander::new();
@@ -155,5 +158,5 @@ fn expand_file(db: &dyn Db, file: File) -> Vec<Token<'_>> {
         }
     }
     expander.expand(&macros, &held, &mut out);
-    out
+    (out, expander.abandoned)
 }

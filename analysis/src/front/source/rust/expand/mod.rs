@@ -65,6 +65,7 @@ pub(super) fn expand(db: &dyn Db, file: File) -> (Expanded, Vec<TextRange>) {
     let mut expander = Expander::new(table(db, Project::get(db)), file.path(db), fuel);
     expander.expand(&tokens, DEPTH);
     let mut expanded = Expanded::default();
+    expanded.abandoned = expander.abandoned;
     for token in expander.out {
         if token.spaced {
             // The parser recovers from errors better when there are lines.
@@ -94,12 +95,14 @@ struct Expander<'a> {
     /// The macros that the file has defined or used so far.
     own: FxHashMap<&'a str, Arc<[Token<'a>]>>,
     fuel: usize,
+    /// The first use that went past a limit.
+    abandoned: Option<TextRange>,
     out: Vec<Token<'a>>,
 }
 
 impl<'a> Expander<'a> {
     fn new(table: &'a Table, path: &'a Path, fuel: usize) -> Expander<'a> {
-        Expander { table, path, own: FxHashMap::default(), fuel, out: Vec::new() }
+        Expander { table, path, own: FxHashMap::default(), fuel, abandoned: None, out: Vec::new() }
     }
 
     fn expand(&mut self, mut tokens: &[Token<'a>], depth: usize) {
@@ -171,6 +174,9 @@ impl<'a> Expander<'a> {
                 .rules(name.text)
                 .and_then(|rules| rules::Use { place, fuel: &mut self.fuel }.expand(&rules, input)),
         };
+        if depth == 0 || self.fuel == 0 {
+            self.abandoned = self.abandoned.or(place.within);
+        }
         let wraps_items = depth > 0 && open.text == "{" && fragments::starts_item(input);
         match spliced.as_deref().or(wraps_items.then_some(input)) {
             Some(spliced) => self.splice(spliced, place, rest, depth - 1),

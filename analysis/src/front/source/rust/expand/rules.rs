@@ -78,7 +78,8 @@ impl<'a> Use<'_, 'a> {
     }
 
     fn spend(&mut self, tokens: usize) -> Option<()> {
-        self.fuel.checked_sub(tokens).map(|left| *self.fuel = left)
+        *self.fuel = self.fuel.saturating_sub(tokens);
+        (*self.fuel > 0).then_some(())
     }
 
     /// Gives the input that is left.
