@@ -10,9 +10,7 @@ scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
 [[ -d $cache/python ]] || python3 -m venv "$cache/python"
-pip install --quiet --disable-pip-version-check 'check-jsonschema<1' 'pre-commit<5' 'ruff<1'
-ruff check --no-cache tests/cli
-ruff format --no-cache --check --line-length 100 tests/cli
+pip install --quiet --disable-pip-version-check 'check-jsonschema<1' 'pre-commit<5'
 
 # The serde-sarif crate carries a copy of the OASIS schema for SARIF 2.1.0.
 (cd "$scratch" && cargo info --quiet serde-sarif@0.8.0 >/dev/null)

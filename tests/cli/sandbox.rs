@@ -10,20 +10,7 @@ use tempfile::TempDir;
 pub(crate) const ORF: &str = env!("CARGO_BIN_EXE_orf");
 
 /// Store buffering: the writes on lines 5 and 10 are each overtaken by the next line.
-pub(crate) const RACY: &str = "\
-shared x;
-shared y;
-
-thread left {
-    x = 1;
-    let saw = y;
-}
-
-thread right {
-    y = 1;
-    let saw = x;
-}
-";
+pub(crate) const RACY: &str = include_str!("../store_buffering.orf");
 
 /// The same in C, with its stores on lines 5 and 10.
 pub(crate) const RACY_C: &str = "\

@@ -14,20 +14,7 @@ mod settings;
 mod source_code;
 
 /// Store buffering: a warning on lines 4 and 9, counted from 0.
-const RACY: &str = "\
-shared x;
-shared y;
-
-thread left {
-    x = 1;
-    let saw = y;
-}
-
-thread right {
-    y = 1;
-    let saw = x;
-}
-";
+const RACY: &str = include_str!("../store_buffering.orf");
 
 /// Racy on lines 4 and 10, with more states than any test waits for. The guard on each read
 /// keeps a search for the race going too.

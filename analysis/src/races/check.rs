@@ -30,7 +30,8 @@ impl Check {
         cache.sweep();
         let count = program.functions.len();
         let bottom_up = bottom_up(&program);
-        let mut flows = vec![Arc::new(Flow::default()); count];
+        let no_paths = Arc::new(Flow::default());
+        let mut flows = vec![no_paths; count];
         // Only a recursive caller reads a summary that is not final, and so has to run again.
         let mut readers: Vec<SmallVec<[FunctionId; 4]>> = vec![SmallVec::new(); count];
         let mut queued = vec![true; count];

@@ -24,11 +24,13 @@ pub(crate) struct FlowCache {
     pub(crate) computed: usize,
 }
 
+type Summaries = SmallVec<[Effect; 3]>;
+
 struct Entry {
     /// Keeps the address from being used again.
     body: Weak<Body>,
     /// By the callees' summaries, oldest first.
-    flows: SmallVec<[(SmallVec<[Effect; 3]>, Arc<Flow>); 1]>,
+    flows: SmallVec<[(Summaries, Arc<Flow>); 1]>,
 }
 
 impl FlowCache {

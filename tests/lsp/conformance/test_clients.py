@@ -31,6 +31,11 @@ RELEASE = types.Position(line=14, character=9)  # `lock.release();`, the write l
 
 def make_client():
     client = pytest_lsp.make_test_lsp_client()
+    # lsprotocol 2025.0.0 takes a code action that has a command for a bare command.
+    converter = client.protocol._converter
+    converter.register_structure_hook(
+        types.Command | types.CodeAction, lambda it, _: converter.structure(it, types.CodeAction)
+    )
     for method in [
         types.CLIENT_REGISTER_CAPABILITY,
         types.WORKSPACE_CODE_LENS_REFRESH,
