@@ -93,8 +93,12 @@ fn no_fewer_barriers_between_statements_would_do() {
                 fixture.analysis().barrier_fix(fixture.unit(), &fixture.races()).barriers;
             kinds.note("two barriers", barriers == 2);
             if let 2..=3 = barriers {
-                let lines = &mut case.source.lines().collect();
-                assert!(!can_clear(lines, 0, barriers - 1, model), "{model}: {barriers}");
+                let lines: &mut Vec<&str> = &mut case.source.lines().collect();
+                // The fix leaves objects alone, and they come first.
+                let is_client =
+                    |line: &&str| line.starts_with("fn ") || line.starts_with("thread ");
+                let client = lines.iter().position(is_client).unwrap_or(0);
+                assert!(!can_clear(lines, client, barriers - 1, model), "{model}: {barriers}");
             }
         }
     });

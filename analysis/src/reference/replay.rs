@@ -32,8 +32,11 @@ pub(crate) fn replay(machine: &Machine<'_>, trace: &Trace) -> Replayed {
     let mut candidates = vec![Replayed { history: Vec::new(), state: Some(machine.start()) }];
     for (index, step) in trace.steps.iter().enumerate() {
         if step.action != explore::Action::Stuck {
-            candidates =
-                candidates.iter().flat_map(|from| follow(machine, trace, from, step)).collect();
+            let next = candidates.iter().flat_map(|from| follow(machine, trace, from, step));
+            let next: Vec<Replayed> = next.collect();
+            // A locked block that fails is one move here, but a trace shows its accesses first.
+            candidates.retain(|_| may_fail_within(step, trace.steps.get(index + 1)));
+            candidates.extend(next);
             assert!(
                 !candidates.is_empty(),
                 "no move is like step {index}: {step:?}\n{}",
@@ -42,6 +45,12 @@ pub(crate) fn replay(machine: &Machine<'_>, trace: &Trace) -> Replayed {
         }
     }
     candidates.swap_remove(0)
+}
+
+fn may_fail_within(step: &Step, next: Option<&Step>) -> bool {
+    let fails = |next: &Step| matches!(next.action, explore::Action::Fail(_));
+    matches!(step.action, explore::Action::Locked { .. })
+        && next.is_some_and(|next| next.thread == step.thread && fails(next))
 }
 
 fn follow(machine: &Machine<'_>, trace: &Trace, from: &Replayed, step: &Step) -> Vec<Replayed> {

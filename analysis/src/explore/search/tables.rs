@@ -68,6 +68,8 @@ impl<'a> Tables<'a> {
         watcher: Option<Box<dyn Watcher + 'a>>,
         budget: &'a Budget,
     ) -> Result<Tables<'a>, Limit> {
+        // Many searches may follow the one that used up the time, and starting is not free.
+        budget.check()?;
         let view = watcher.as_ref().map(|watcher| watcher.view());
         let mut tables = Tables {
             code,

@@ -76,6 +76,16 @@ fn a_locked_block_that_aborts_stores_nothing() {
 }
 
 #[test]
+fn a_failure_within_a_locked_block_shows_what_it_read() {
+    let found = explored("shared x; thread t { locked { let q = 2 / swap(x, 1); } }", Tso);
+    expect![[r#"
+        0 t: locked x=0 / x=1
+        1 t: Fail("division by zero")
+    "#]]
+    .assert_eq(&show(&found.failures[0].trace));
+}
+
+#[test]
 fn writes_that_no_read_overtakes_need_no_long_buffer() {
     let found = explored(
         "shared slots[200]; shared ready;
