@@ -6,6 +6,7 @@ mod limits;
 mod models;
 mod races;
 mod searches;
+mod symmetry;
 mod verification;
 
 use std::collections::BTreeMap;

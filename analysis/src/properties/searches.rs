@@ -120,7 +120,7 @@ fn is_client(kind: FunctionKind) -> bool {
 }
 
 /// Replays a counterexample with all but its delaying thread synchronized.
-fn pairs_of_trace(case: &Case, model: MemoryModel, trace: &Trace) -> BTreeSet<Pair> {
+pub(super) fn pairs_of_trace(case: &Case, model: MemoryModel, trace: &Trace) -> BTreeSet<Pair> {
     let late =
         trace.steps.iter().find(|step| step.mark == Some(Mark::LateFlush)).expect("a late flush");
     let delayer = case.machine(model).thread_number(&trace.threads[late.thread]);

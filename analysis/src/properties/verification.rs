@@ -18,15 +18,15 @@ fn the_composition_theorem_holds() {
             let (machine, synchronized) =
                 (case.machine(model), case.machine(model).synchronized(None));
             let instances = machine.instances();
-            let premises = has_rs_cycle(case.program(), model) == Some(false)
-                && never_interferes(&machine) == Some(true)
+            let of_objects = never_interferes(&machine) == Some(true)
                 && instances.iter().all(|it| always_linearizable(&synchronized, it) == Some(true));
+            let premises = of_objects && has_rs_cycle(case.program(), model) == Some(false);
             let conclusion = always_causally_linearizable(&machine);
             assert!(!premises || conclusion != Some(false), "{model}");
             let is_weak =
                 || instances.iter().any(|it| always_linearizable(&machine, it) == Some(false));
             kinds.note("composes though not linearizable", premises && is_weak());
-            kinds.note("not causally linearizable", conclusion == Some(false));
+            kinds.note("needs race freedom", of_objects && conclusion == Some(false));
         }
     });
 }

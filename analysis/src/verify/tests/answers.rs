@@ -288,9 +288,8 @@ fn a_spec_that_counts_for_ever_meets_a_limit() {
 #[test]
 fn a_spec_that_uses_tid_tells_copies_apart() {
     let text = "object Door {
-            shared visits;
-            op enter() { return fetch_add(visits, 1); }
-            spec { shared visits; op enter() { visits = visits + 1; return tid; } }
+            op enter() { return 0; }
+            spec { op enter() { return tid; } }
         }
         shared door: Door;
         thread guest[2] { door.enter(); }";
