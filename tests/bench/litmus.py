@@ -2,12 +2,16 @@
 
 import re
 import shutil
+from collections import defaultdict
 from collections.abc import Iterator
+from itertools import chain, zip_longest
+from pathlib import Path
 
 from harness import Bench, BenchmarkError, Row, Run, median_run, run, seconds, skipped, times
 
 MEASURE = "Litmus tests against herd7"
 TARGET = 100
+REPORT = re.compile(r"^(States .*?)^Witnesses.*?^Observation \S+ (\w+)", re.MULTILINE | re.DOTALL)
 
 
 def against_herd7(bench: Bench) -> Iterator[Row]:
@@ -16,15 +20,25 @@ def against_herd7(bench: Bench) -> Iterator[Row]:
         why = "herd7 is not on PATH" if files else "no --litmus folder"
         yield skipped(MEASURE, times(TARGET), why)
         return
-    ours = median_run([bench.orf, "litmus", "--jobs", "1", *files])
-    theirs = run(["herd7", "-model", "x86tso-mixed.cat", *files])
-    if _answers(ours) != _answers(theirs) or len(_answers(ours)) != 2 * len(files):
+    groups = _with_distinct_names(files)
+    ours = median_run([bench.orf, "litmus", "--jobs", "1", *chain(*groups)])
+    runs = [run(["herd7", "-model", "x86tso-mixed.cat", *group]) for group in groups]
+    if _answers([ours]) != _answers(runs) or len(_answers(runs)) != len(files):
         raise BenchmarkError("orf and herd7 disagree on the litmus tests")
-    ratio = theirs.cpu / ours.cpu
-    figures = f"{len(files):,} tests, {seconds(ours.cpu)} against {seconds(theirs.cpu)}"
+    theirs = sum(done.cpu for done in runs)
+    ratio = theirs / ours.cpu
+    figures = f"{len(files):,} tests, {seconds(ours.cpu)} against {seconds(theirs)}"
     yield Row(MEASURE, figures, times(ratio), times(TARGET), ratio >= TARGET)
 
 
-def _answers(done: Run) -> list[str]:
-    """Each test's number of states, and its observation."""
-    return re.findall(r"^(?:States \d+|Observation \S+ \w+)", done.output, re.MULTILINE)
+def _with_distinct_names(files: list[Path]) -> list[list[Path]]:
+    """The fewest groups that herd7 can take: it skips a test whose name it has seen."""
+    namesakes = defaultdict(list)
+    for file in files:
+        namesakes[file.read_text().split()[1]].append(file)
+    return [[file for file in group if file] for group in zip_longest(*namesakes.values())]
+
+
+def _answers(runs: list[Run]) -> list[tuple[str, str]]:
+    """Each test's final states, and its observation."""
+    return [answer for done in runs for answer in REPORT.findall(done.output)]

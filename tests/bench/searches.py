@@ -38,7 +38,13 @@ REACH = {
     "seqlock": 8,
     "lastzero": 15,
 }
-LONG_SEARCHES = {"filter_fenced": 5, "bakery_fenced": 5, "peterson_fenced": 300}
+LONG_SEARCHES = {
+    "filter_fenced": 5,
+    "bakery_fenced": 5,
+    "peterson_fenced": 300,
+    "sb_ring": 19,
+    "lastzero": 17,
+}
 OUTCOMES: dict[str, Callable[[int], int]] = {
     "sb_ring": lambda size: 2**size,
     "sb_ring_fenced": lambda size: 2**size - 1,

@@ -1,10 +1,11 @@
 //! Exchanging like threads changes no answer. That shows only with several such threads, which are
 //! too many for the reference's searches, so the same copies with `tid` in them stand in for it.
 
-use super::searches::{every_pair, pairs_of_trace};
+use super::searches::pairs_of_trace;
 use super::{Case, WEAK_MODELS, holds, jobs};
-use crate::explore::{Budget, Verdict, confirm};
+use crate::explore::{Budget, Code, first_race};
 use crate::fixture::Fixture;
+use crate::races::model::possible_pairs;
 use crate::reference::{is_linearizable, replay};
 use crate::verify::verify;
 
@@ -25,20 +26,22 @@ fn budget() -> Budget {
 
 #[test]
 fn like_threads_race_as_unlike_ones_do() {
-    holds(15, |case, kinds| {
+    let race = |case: &Case, model, pair| {
+        let code = Code::without_outcomes(case.program())?;
+        first_race(&code, model, &[pair], u64::MAX, &budget())
+    };
+    holds(30, |case, kinds| {
         let Some([unlike, alike]) = with_copies(case) else { return };
-        let pairs = every_pair(&alike);
         for model in WEAK_MODELS {
-            let [expected, found] =
-                [&unlike, &alike].map(|case| confirm(&case.model, model, &pairs, &budget()));
-            for ((pair, expected), found) in pairs.iter().zip(expected).zip(found) {
-                let names = [expected.name(), found.name()];
-                assert!(names[0] == names[1] || names.contains(&"unknown"), "{model}: {names:?}");
-                if let Verdict::Confirmed { trace, .. } = &found {
-                    assert!(pairs_of_trace(&alike, model, trace).contains(pair), "{model}");
+            for pair in possible_pairs(&alike.model.program, model).into_iter().take(3) {
+                let raced = [&unlike, &alike].map(|case| race(case, model, pair));
+                let [Ok(expected), Ok(found)] = raced else { continue };
+                assert_eq!(found.is_some(), expected.is_some(), "{model}");
+                if let Some((_, trace, _)) = &found {
+                    assert!(pairs_of_trace(&alike, model, trace).contains(&pair), "{model}");
                 }
-                kinds.note("confirmed", names == ["confirmed"; 2]);
-                kinds.note("refuted", names == ["refuted"; 2]);
+                kinds.note("confirmed", found.is_some());
+                kinds.note("refuted", found.is_none());
             }
         }
     });
@@ -46,7 +49,7 @@ fn like_threads_race_as_unlike_ones_do() {
 
 #[test]
 fn like_threads_linearize_as_unlike_ones_do() {
-    holds(15, |case, kinds| {
+    holds(20, |case, kinds| {
         let Some([unlike, alike]) = with_copies(case) else { return };
         for model in WEAK_MODELS.into_iter().filter(|_| !case.program().objects.is_empty()) {
             let [expected, found] = [&unlike, &alike].map(|it| verify(&it.model, model, &budget()));

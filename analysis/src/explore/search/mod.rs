@@ -12,6 +12,7 @@ mod finish;
 mod hang;
 mod index;
 mod machine;
+mod outcomes;
 mod packing;
 mod queue;
 mod reduction;
@@ -33,7 +34,6 @@ use super::budget::release_free_memory;
 use super::code::{Code, Rules};
 use super::monitor::Watcher;
 use super::{Budget, Limit, Move};
-use crate::ir::ObservedSource;
 
 /// The chunks in a full batch, and the fewest that are worth sharing out.
 const BATCH: usize = 64;
@@ -44,6 +44,7 @@ const BATCH_BYTES: usize = 2 << 20;
 pub(crate) struct Search<'a> {
     tables: Tables<'a>,
     workspace: Workspace,
+    workers: Workers,
     queue: Queue,
 }
 
@@ -63,7 +64,7 @@ impl<'a> Search<'a> {
     ) -> Result<Search<'a>, Limit> {
         let tables = Tables::new(code, rules, watcher, budget)?;
         let (workspace, queue) = (Workspace::new(&tables), Queue::new(code));
-        Ok(Search { tables, workspace, queue })
+        Ok(Search { tables, workspace, workers: Workers::new(budget.jobs), queue })
     }
 
     /// Searches to the end, or until `enough` says so. Gives the limit that it met, if any.
@@ -102,30 +103,6 @@ impl<'a> Search<'a> {
         self.queue.repeats.get(&finding).map_or(&[], Vec::as_slice)
     }
 
-    /// The distinct outcomes, sorted, each with the first final state that has it.
-    pub(super) fn outcomes(&mut self) -> Vec<(Vec<i64>, u32)> {
-        let code = self.tables.code;
-        let mut machine = self.workspace.expander(Lease::Frozen(&self.tables)).machine;
-        let mut outcomes = Vec::with_capacity(self.queue.finals.len());
-        for &id in &self.queue.finals {
-            machine.load(self.queue.store.packed(id));
-            let values = code.program.observed.iter().map(|observed| match observed.source {
-                ObservedSource::Cell { variable, index } => {
-                    let cell = code.layout.locate(variable, super::Cell(0), index.into());
-                    cell.map_or(0, |cell| machine.memory(cell))
-                }
-                ObservedSource::Local { thread, copy, local } => {
-                    let thread = code.thread_index(thread, copy);
-                    machine.tables.automaton(thread).cursor(machine.id(thread)).local(local)
-                }
-            });
-            outcomes.push((values.collect::<Vec<_>>(), id));
-        }
-        outcomes.sort_unstable();
-        outcomes.dedup_by(|later, first| later.0 == first.0);
-        outcomes
-    }
-
     /// The way to state `id`, which showed `note`. It is found even when the budget is spent.
     pub(super) fn path(&mut self, id: u32, note: &Note) -> Path {
         let store = &self.queue.store;
@@ -157,7 +134,6 @@ impl<'a> Search<'a> {
         if expander.start()? {
             own.push(0, expander.machine.state.packed(), 0);
         }
-        let mut workers = Workers::new(self.tables.budget.jobs);
         let mut shared = Vec::new();
         let chunk = self.tables.budget.chunk;
         let mut size = BATCH * chunk;
@@ -177,7 +153,7 @@ impl<'a> Search<'a> {
             }
             self.queue.take(size, &mut batch);
             self.tables.other_bytes = self.queue.bytes() + batch.bytes();
-            let expanded = self.expand(&batch, &mut workers, &mut shared, &mut own);
+            let expanded = self.expand(&batch, &mut shared, &mut own);
             if expanded.is_err() {
                 self.queue.absorb_notes(&mut own);
             }
@@ -191,11 +167,10 @@ impl<'a> Search<'a> {
     fn expand(
         &mut self,
         batch: &States,
-        workers: &mut Workers,
         shared: &mut Vec<Output>,
         own: &mut Output,
     ) -> Result<(), Interrupt> {
-        let Search { tables, workspace, queue } = self;
+        let Search { tables, workspace, workers, queue } = self;
         let mut absorb = || queue.absorb(tables, shared, own);
         let postponed: Vec<usize> = if batch.len() < SHARED_BATCH * tables.budget.chunk {
             absorb()?;

@@ -11,7 +11,7 @@ use super::tables::{Interrupt, Lease, Tables};
 use crate::explore::Limit;
 
 pub(super) struct Workers {
-    jobs: usize,
+    pub(super) jobs: usize,
     /// Helps the calling thread. `None` inside if the system gives no threads.
     pool: OnceLock<Option<ThreadPool>>,
     workspaces: Vec<Workspace>,
@@ -29,6 +29,25 @@ impl Workers {
         self.spare.append(&mut outputs);
     }
 
+    /// Runs `lead` on the calling thread, and `help` on each of the others, if there are any.
+    pub(super) fn run(
+        &mut self,
+        tables: &Tables<'_>,
+        lead: impl FnOnce(&mut Workspace),
+        help: impl Fn(&mut Workspace) + Sync,
+    ) {
+        self.workspaces.resize_with(self.jobs, || Workspace::new(tables));
+        let (own, others) = self.workspaces.split_first_mut().expect("there is a job");
+        let builder = || ThreadPoolBuilder::new().num_threads(others.len()).build().ok();
+        match self.pool.get_or_init(|| if others.is_empty() { None } else { builder() }) {
+            None => lead(own),
+            Some(pool) => pool.in_place_scope(|scope| {
+                others.iter_mut().for_each(|workspace| scope.spawn(|_| help(workspace)));
+                lead(own);
+            }),
+        }
+    }
+
     /// Gives an output for each chunk of `batch`, in order. The calling thread does `first`, and
     /// then joins in.
     pub(super) fn expand(
@@ -37,7 +56,6 @@ impl Workers {
         batch: &States,
         first: impl FnOnce() -> Result<(), Limit>,
     ) -> Result<Vec<Output>, Limit> {
-        self.workspaces.resize_with(self.jobs, || Workspace::new(tables));
         let chunks = 0..batch.len().div_ceil(tables.budget.chunk);
         let outputs: Vec<_> =
             chunks.map(|_| Mutex::new(self.spare.pop().unwrap_or_default())).collect();
@@ -54,20 +72,11 @@ impl Workers {
                 *output = filled;
             }
         };
-        let (own, others) = self.workspaces.split_first_mut().expect("there is a job");
-        let builder = || ThreadPoolBuilder::new().num_threads(others.len()).build().ok();
-        let pool = self.pool.get_or_init(|| if others.is_empty() { None } else { builder() });
-        let lead = || match first() {
-            Ok(()) => work(own),
+        let lead = |workspace: &mut Workspace| match first() {
+            Ok(()) => work(workspace),
             Err(met) => drop(limit.set(met)),
         };
-        match pool {
-            None => lead(),
-            Some(pool) => pool.in_place_scope(|scope| {
-                others.iter_mut().for_each(|workspace| scope.spawn(|_| work(workspace)));
-                lead();
-            }),
-        }
+        self.run(tables, lead, work);
         match limit.get() {
             Some(&limit) => Err(limit),
             None => Ok(outputs.into_iter().filter_map(|output| output.into_inner().ok()).collect()),

@@ -248,3 +248,21 @@ fn a_search_that_is_cut_short_refutes_nothing() {
     let found = verdicts(Fixture::load("tests/models/guarded_away.orf"), Tso, &budget);
     assert_eq!(found[0].1, Verdict::Unknown("the search was cancelled".to_owned()));
 }
+
+#[test]
+fn a_chain_does_not_jump_between_threads_that_are_alike() {
+    let text = |gate: &str| {
+        format!(
+            "shared x; shared y; shared tickets;
+            thread delayer {{ x = 1; let saw = y; }}
+            thread helper[2] {{
+                let ticket = fetch_add(tickets, 1);
+                if ticket == 0 {{ swap(y, 1); }}
+                if {gate} {{ let saw = x; }}
+            }}"
+        )
+    };
+    let verdict =
+        |gate| verdicts(Fixture::new(&text(gate)), Tso, &Budget::default()).remove(0).1.name();
+    assert_eq!([verdict("ticket == 0"), verdict("ticket == 1")], ["confirmed", "refuted"]);
+}
