@@ -9,19 +9,18 @@ use super::cells::{Class, Classes};
 use super::instance::{Instance, Specialization};
 use super::resolve::{Index, ItemId};
 use super::syntax::{FileSyntax, NodeId};
+use super::traits::{self, Traits};
 use super::{Lowered, Sources, general_instances, lowered, read};
 use crate::db::{Db, Project};
 use crate::ir::{
-    Body, Content, Expr, Function, FunctionId, FunctionKind, Instr, Marking, Note, Op, Ordering,
-    Primitive, Program, Variable, VariableId,
+    Body, Content, Expr, Function, FunctionId, FunctionKind, Instr, Note, Op, Program, Variable,
+    VariableId,
 };
 use crate::settings::FunctionRole;
 use crate::text::{FileId, Span};
 
 /// The most ways of calling one function or closure that are told apart.
 const MAX_INSTANCES: u32 = 500;
-/// The most instructions between a fence and an access that is taken to be its reason.
-const MAX_BESIDE_FENCE: usize = 32;
 
 #[derive(Debug)]
 pub(crate) struct Linked {
@@ -33,6 +32,7 @@ pub(crate) struct Linked {
 }
 
 struct Node<'db> {
+    instance: Instance<'db>,
     specialization: &'db Specialization,
     lowered: &'db Lowered<'db>,
     callees: SmallVec<[usize; 4]>,
@@ -117,6 +117,7 @@ impl<'db> Graph<'db> {
         }
         self.numbers.insert(instance, self.nodes.len());
         self.nodes.push(Node {
+            instance,
             specialization,
             lowered: lowered(self.db, instance),
             callees: SmallVec::new(),
@@ -158,74 +159,6 @@ fn spread<'a>(mut marks: Vec<bool>, next: impl Fn(usize) -> &'a [usize]) -> Vec<
         pending.extend(next(at).iter().filter(|&&to| !std::mem::replace(&mut marks[to], true)));
     }
     marks
-}
-
-/// What linking needs to know of a body without reading it again.
-#[derive(Debug, Default, PartialEq, Eq)]
-pub(super) struct Traits {
-    /// The slots that have an atomic or volatile access, or a plain one beside a fence.
-    marked: Vec<usize>,
-    plain: Vec<usize>,
-    syncs: bool,
-    has_unseen_call: bool,
-    sleeps: bool,
-}
-
-impl Traits {
-    pub(super) fn of(body: &Body) -> Traits {
-        let mut traits = Traits { marked: beside_fences(body), ..Traits::default() };
-        for (instr, is_plain) in with_plainness(body) {
-            match &instr.op {
-                Op::Read { cell, .. } | Op::Write { cell, .. } | Op::Update { cell, .. } => {
-                    let slots = if is_plain { &mut traits.plain } else { &mut traits.marked };
-                    slots.push(cell.variable.index());
-                }
-                Op::Barrier => traits.syncs = true,
-                Op::Note(Note::Opaque(_)) => traits.has_unseen_call = true,
-                Op::Note(Note::Sleep) => traits.sleeps = true,
-                _ => {}
-            }
-        }
-        traits
-    }
-}
-
-/// The cells that are stored to just before a full fence, or tested just after one. The fence
-/// shows that they are shared, even if no access to them is marked.
-fn beside_fences(body: &Body) -> Vec<usize> {
-    let is_quiet = |op: &&Op| match op {
-        Op::Note(note) => !matches!(note, Note::Opaque(_) | Note::Sleep),
-        _ => matches!(op, Op::Assign { .. } | Op::Gap(_) | Op::Barrier | Op::Read { .. }),
-    };
-    let mut slots = Vec::new();
-    for (pc, instr) in body.instrs.iter().enumerate() {
-        if instr.op != Op::Note(Note::Primitive(Primitive::Fence(Some(Ordering::SeqCst)))) {
-            continue;
-        }
-        let mut before = body.instrs[..pc].iter().rev().take(MAX_BESIDE_FENCE).map(|it| &it.op);
-        if let Some(Op::Write { cell, .. }) = before.find(|op| !is_quiet(op)) {
-            slots.push(cell.variable.index());
-        }
-        let after = body.instrs[pc..].iter().take(MAX_BESIDE_FENCE).map(|it| &it.op);
-        if let Some(Op::Branch { condition, .. }) = after.clone().find(|op| !is_quiet(op)) {
-            for op in after.take_while(is_quiet) {
-                let Op::Read { to, cell } = op else { continue };
-                condition.visit_locals(&mut |it| {
-                    slots.extend((it == *to).then(|| cell.variable.index()))
-                });
-            }
-        }
-    }
-    slots
-}
-
-/// Each instruction, and whether the one before it announces a plain access.
-fn with_plainness(body: &Body) -> impl Iterator<Item = (&Instr, bool)> {
-    let announces = body.instrs.iter().map(|instr| {
-        use {Marking::Plain, Primitive::Load, Primitive::Store};
-        matches!(instr.op, Op::Note(Note::Primitive(Load(Plain) | Store(Plain))))
-    });
-    body.instrs.iter().zip(std::iter::once(false).chain(announces))
 }
 
 struct Assembly<'a, 'db> {
@@ -333,26 +266,21 @@ impl<'a, 'db> Assembly<'a, 'db> {
 
     /// A body without its plain accesses to cells that nothing accesses atomically.
     fn without_unshared(&self, at: usize) -> Arc<Body> {
-        let Lowered { body, traits, .. } = self.graph.nodes[at].lowered;
-        let is_unshared = |slot: usize| !self.marked.contains(&self.cells[at][slot]);
-        if !traits.plain.iter().any(|&slot| is_unshared(slot)) {
-            return body.clone();
+        let Node { instance, lowered, .. } = self.graph.nodes[at];
+        let is_unshared = |slot: &usize| !self.marked.contains(&self.cells[at][*slot]);
+        let unshared: Vec<usize> =
+            lowered.traits.plain.iter().copied().filter(is_unshared).collect();
+        match unshared.is_empty() {
+            true => lowered.body.clone(),
+            false => without_plain(self.graph.db, instance, unshared).clone(),
         }
-        let mut copy = Body::clone(body);
-        for (pc, (instr, is_plain)) in with_plainness(body).enumerate() {
-            // Jumps count instructions, so each is replaced and none is removed.
-            let skip = Op::Jump(pc as u32 + 1);
-            copy.instrs[pc].op = match &instr.op {
-                Op::Read { to, cell } if is_plain && is_unshared(cell.variable.index()) => {
-                    Op::Assign { to: *to, value: Expr::Unknown }
-                }
-                Op::Write { cell, .. } if is_plain && is_unshared(cell.variable.index()) => skip,
-                _ => continue,
-            };
-            copy.instrs[pc - 1].op = Op::Jump(pc as u32);
-        }
-        copy.into()
     }
+}
+
+/// A query, so that an unchanged body keeps its address, and with that its flow.
+#[salsa::tracked]
+fn without_plain<'db>(db: &'db dyn Db, instance: Instance<'db>, slots: Vec<usize>) -> Arc<Body> {
+    traits::without_plain(&lowered(db, instance).body, &slots).into()
 }
 
 /// Stands for a function that reaches no shared access and no sync.

@@ -15,15 +15,16 @@ pub(crate) mod rust;
 pub(crate) mod syntax;
 #[cfg(test)]
 mod tests;
+mod traits;
 
 use std::sync::Arc;
 
 use self::instance::{Instance, Specialization};
 pub(crate) use self::linker::Linked;
-use self::linker::Traits;
 use self::lower::{Links, Surroundings};
 use self::resolve::Index;
 use self::syntax::{Code, Declarations, FileSyntax, Type};
+use self::traits::Traits;
 use crate::db::{Db, File, Project};
 use crate::ir::Body;
 use crate::text::Language;

@@ -294,7 +294,7 @@ impl Guide for Retry<'_> {
         true
     }
 
-    fn returns_to(&mut self, _: FunctionId) -> bool {
+    fn returns_to(&mut self, _: Site) -> bool {
         true
     }
 

@@ -4,6 +4,7 @@
 //! needs a second side that closes the cycle, and both sides must act on what they may miss.
 
 mod accesses;
+mod approaches;
 mod decisions;
 mod likelihood;
 mod locks;

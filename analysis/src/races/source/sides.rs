@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::accesses::{Access, Accesses, Functions, Kind, MAX_CALL_DEPTH, with_callers};
+use super::accesses::{Access, Accesses, Kind};
+use super::approaches::Approaches;
 use super::likelihood::MAX_DISTANCE;
 use super::walk::{Guide, Position, Step, walk};
 use crate::ir::{FunctionId, Note, Op, Pair, Primitive, Site, Update, VariableId};
@@ -66,13 +67,12 @@ pub(super) fn precedes(first: &[Site], second: &[Site]) -> bool {
 pub(super) struct Sides<'a> {
     check: &'a Check,
     all: &'a Accesses<'a>,
-    /// The functions that lead to an access of each cell.
-    reaching: FxHashMap<VariableId, Functions>,
+    approaches: FxHashMap<VariableId, Approaches<'a>>,
 }
 
 impl<'a> Sides<'a> {
     pub(super) fn new(check: &'a Check, all: &'a Accesses<'a>) -> Sides<'a> {
-        Sides { check, all, reaching: FxHashMap::default() }
+        Sides { check, all, approaches: FxHashMap::default() }
     }
 
     /// The loads of `cell` that can run while `store` is still buffered.
@@ -158,12 +158,11 @@ impl<'a> Sides<'a> {
 
     fn follow(&mut self, first: Access<'a>, cell: VariableId, is_buffered: bool) -> Vec<Side<'a>> {
         let (check, all) = (self.check, self.all);
-        let reaching = self.reaching.entry(cell).or_insert_with(|| {
-            with_callers(check, all.of(cell).iter().map(|access| access.site.function))
-        });
-        let (leads, found) = Default::default();
-        let mut guide = Follower { check, all, first, cell, is_buffered, reaching, leads, found };
-        if guide.returns_to(first.site.function) {
+        let target =
+            self.approaches.entry(cell).or_insert_with(|| Approaches::new(check, all, cell));
+        let mut guide =
+            Follower { check, all, first, cell, is_buffered, target, found: Vec::new() };
+        if guide.target.is_after(first.site) {
             walk(check, &Position::start(first.site), &[], &mut guide);
         }
         let mut found = guide.found;
@@ -179,28 +178,11 @@ struct Follower<'a, 'b> {
     cell: VariableId,
     /// Whether the walk ends when the buffer drains.
     is_buffered: bool,
-    reaching: &'b Functions,
-    /// Whether each function, or a caller of it, leads to the cell.
-    leads: FxHashMap<FunctionId, bool>,
+    target: &'b mut Approaches<'a>,
     found: Vec<Side<'a>>,
 }
 
 impl Follower<'_, '_> {
-    fn leads(&mut self, function: FunctionId, depth: usize) -> bool {
-        if self.reaching.contains(&function) {
-            return true;
-        } else if let Some(&known) = self.leads.get(&function) {
-            return known;
-        } else if depth == MAX_CALL_DEPTH {
-            return false;
-        }
-        self.leads.insert(function, false);
-        let leads =
-            self.check.callers(function).iter().any(|at| self.leads(at.function, depth + 1));
-        self.leads.insert(function, leads);
-        leads
-    }
-
     fn visit_access(&mut self, at: &Position) -> Step {
         let Some(&second) = self.all.at(at.site).filter(|it| it.cell == self.cell) else {
             return Step::Go;
@@ -244,10 +226,10 @@ impl Guide for Follower<'_, '_> {
         let effect = self.check.flow(callee).summary;
         // What it returns may tell whether it drained the buffer.
         let may_drain = self.is_buffered && effect.syncs && effect.returning.unsynced;
-        may_drain || self.reaching.contains(&callee)
+        may_drain || self.target.is_inside(callee)
     }
 
-    fn returns_to(&mut self, caller: FunctionId) -> bool {
-        self.leads(caller, 0)
+    fn returns_to(&mut self, call: Site) -> bool {
+        self.target.is_after(call)
     }
 }

@@ -7,7 +7,7 @@ use super::accesses::{Access, Accesses, Kind, Written};
 use super::decisions::old_values;
 use super::sides::Side;
 use super::walk::{Guide, Known, Position, Step, walk};
-use crate::ir::{BinaryOp, Expr, FunctionId, Note, Op};
+use crate::ir::{BinaryOp, Expr, FunctionId, Note, Op, Site};
 use crate::races::Check;
 
 /// Whether `reader` wakes a thread if it misses `write`, and does not if it sees it.
@@ -81,7 +81,7 @@ impl Guide for Waker<'_> {
         !is_waking(&function.name) || function.variables.contains(&self.load.cell)
     }
 
-    fn returns_to(&mut self, _: FunctionId) -> bool {
+    fn returns_to(&mut self, _: Site) -> bool {
         true
     }
 }

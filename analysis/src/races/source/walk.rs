@@ -66,7 +66,7 @@ pub(super) trait Guide {
     /// Sees each instruction, but for a call that is entered.
     fn visit(&mut self, at: &Position, op: &Op) -> Step;
     fn enters(&mut self, callee: FunctionId) -> bool;
-    fn returns_to(&mut self, caller: FunctionId) -> bool;
+    fn returns_to(&mut self, call: Site) -> bool;
     /// A path has returned from the last function that can be followed, or met a limit.
     fn lose_path(&mut self) {}
 }
@@ -197,7 +197,7 @@ impl<G: Guide> Walk<'_, G> {
             return self.guide.lose_path();
         }
         for &call in callers {
-            if self.guide.returns_to(call.function) && !at.route.left.contains(&call) {
+            if self.guide.returns_to(call) && !at.route.left.contains(&call) {
                 let mut at = at.clone();
                 Rc::make_mut(&mut at.route).left.push(call);
                 self.resume(at, call, returned, Constants::new());
