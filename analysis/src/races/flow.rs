@@ -54,6 +54,8 @@ pub(crate) struct Point {
     /// From just after the instruction to a return.
     pub(crate) after: Paths,
     pub(crate) locked: bool,
+    /// Whether more than one way leads here. The entry counts as a way.
+    pub(crate) is_join: bool,
     pub(crate) loop_depth: u16,
 }
 
@@ -96,6 +98,7 @@ fn set_effects(body: &Body, callees: &[Effect], points: &mut [Point]) {
     let mut work = vec![(0, 0u32)];
     while let Some((pc, depth)) = work.pop() {
         if std::mem::replace(&mut seen[pc as usize], true) {
+            points[pc as usize].is_join = true;
             continue;
         }
         let (effect, depth_after) = match body.instrs[pc as usize].op {

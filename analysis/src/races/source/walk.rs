@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::accesses::MAX_CALL_DEPTH;
@@ -15,13 +15,15 @@ use crate::races::Check;
 /// The most stretches of straight code that one walk runs. It takes the nearest first.
 const MAX_STRETCHES: usize = 3000;
 
+type Calls = SmallVec<[Site; MAX_CALL_DEPTH]>;
+
 /// How a walk came to be in its present function.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 pub(super) struct Route {
     /// The calls that it has returned from without having entered them, innermost first.
-    pub(super) left: Vec<Site>,
+    pub(super) left: Calls,
     /// The calls that it is inside, outermost first.
-    pub(super) entered: Vec<Site>,
+    pub(super) entered: Calls,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -74,7 +76,10 @@ pub(super) trait Guide {
 struct Walk<'a, G> {
     check: &'a Check,
     guide: &'a mut G,
-    seen: FxHashMap<Position, (u16, Constants)>,
+    /// One copy of each route, so that its address can stand for it.
+    routes: FxHashSet<Rc<Route>>,
+    /// The least distance and the common constants of the ways to each join so far.
+    seen: FxHashMap<(Site, *const Route, [bool; 2]), (u16, Constants)>,
     queue: VecDeque<(Position, Constants)>,
 }
 
@@ -86,7 +91,8 @@ pub(super) fn walk(
     guide: &mut impl Guide,
 ) {
     let (seen, queue) = Default::default();
-    let mut walk = Walk { check, guide, seen, queue };
+    let routes = FxHashSet::from_iter([start.route.clone()]);
+    let mut walk = Walk { check, guide, routes, seen, queue };
     walk.reach(start.clone(), start.site.pc + 1, known.into());
     for _ in 0..MAX_STRETCHES {
         let Some((position, constants)) = walk.queue.pop_front() else { return };
@@ -98,7 +104,7 @@ pub(super) fn walk(
 impl<G: Guide> Walk<'_, G> {
     fn reach(&mut self, mut at: Position, pc: Pc, constants: Constants) {
         at.site.pc = pc;
-        match self.seen.entry(Position { distance: 0, ..at.clone() }) {
+        match self.seen.entry((at.site, Rc::as_ptr(&at.route), [at.has_wrapped, at.is_marked])) {
             Entry::Vacant(entry) => {
                 entry.insert((at.distance, constants.clone()));
                 self.queue.push_back((at, constants));
@@ -117,7 +123,21 @@ impl<G: Guide> Walk<'_, G> {
 
     fn jump(&mut self, mut at: Position, to: Pc, constants: Constants) {
         at.has_wrapped |= to <= at.site.pc;
-        self.reach(at, to, constants);
+        at.site.pc = to;
+        match self.is_join(at.site.function, to) {
+            true => self.reach(at, to, constants),
+            false => self.queue.push_back((at, constants)),
+        }
+    }
+
+    fn reroute(&mut self, at: &mut Position, change: impl FnOnce(&mut Route)) {
+        let mut route = Route::clone(&at.route);
+        change(&mut route);
+        at.route = self.routes.get(&route).cloned().unwrap_or_else(|| {
+            let route = Rc::new(route);
+            self.routes.insert(route.clone());
+            route
+        });
     }
 
     fn run(&mut self, mut at: Position, mut constants: Constants) {
@@ -147,6 +167,10 @@ impl<G: Guide> Walk<'_, G> {
             };
             at.distance = at.distance.saturating_add(touches_memory.into());
             let (assigned, known) = match op {
+                Op::Jump(to) if *to > at.site.pc && !self.is_join(function, *to) => {
+                    at.site.pc = *to;
+                    continue;
+                }
                 Op::Jump(to) => return self.jump(at, *to, constants),
                 Op::Branch { condition, if_true, if_false } => {
                     let holds = value(condition).map(|known| known.number() != 0);
@@ -173,6 +197,10 @@ impl<G: Guide> Walk<'_, G> {
         }
     }
 
+    fn is_join(&self, function: FunctionId, pc: Pc) -> bool {
+        self.check.point(Site { function, pc }).is_join
+    }
+
     fn may_enter(&mut self, at: &Position, callee: FunctionId) -> bool {
         let entered = &at.route.entered;
         let is_running = entered.iter().chain([&at.site]).any(|call| call.function == callee);
@@ -181,7 +209,8 @@ impl<G: Guide> Walk<'_, G> {
 
     fn enter(&mut self, mut at: Position, callee: FunctionId, constants: Constants) {
         at.has_wrapped |= at.route.left.iter().any(|&call| self.check.callee(call) == Some(callee));
-        Rc::make_mut(&mut at.route).entered.push(at.site);
+        let call = at.site;
+        self.reroute(&mut at, |route| route.entered.push(call));
         at.site.function = callee;
         self.reach(at, 0, constants);
     }
@@ -189,7 +218,8 @@ impl<G: Guide> Walk<'_, G> {
     fn leave(&mut self, mut at: Position, returned: Option<Known>, mut constants: Constants) {
         let function = at.site.function;
         constants.retain(|(owner, ..)| *owner != function);
-        if let Some(call) = Rc::make_mut(&mut at.route).entered.pop() {
+        if let Some(&call) = at.route.entered.last() {
+            self.reroute(&mut at, |route| _ = route.entered.pop());
             return self.resume(at, call, returned, constants);
         }
         let callers = self.check.callers(function);
@@ -199,7 +229,7 @@ impl<G: Guide> Walk<'_, G> {
         for &call in callers {
             if self.guide.returns_to(call) && !at.route.left.contains(&call) {
                 let mut at = at.clone();
-                Rc::make_mut(&mut at.route).left.push(call);
+                self.reroute(&mut at, |route| route.left.push(call));
                 self.resume(at, call, returned, Constants::new());
             }
         }
