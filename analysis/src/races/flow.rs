@@ -1,7 +1,7 @@
 //! Dataflow over one body. It needs only the summaries of the callees, never their code.
 
 use super::effect::{Effect, Paths};
-use crate::ir::{Body, CalleeSlot, Expr, Op, Pc, VariableSlot};
+use crate::ir::{Body, CalleeSlot, Expr, Note, Op, Pc, Primitive, VariableSlot};
 
 #[derive(Debug, Default, PartialEq, Eq)]
 pub(crate) struct Flow {
@@ -10,6 +10,10 @@ pub(crate) struct Flow {
     pub(crate) points: Vec<Point>,
     /// The reachable accesses, syncs and calls, in order.
     pub(crate) events: Vec<Event>,
+    /// Whether the body itself waits for another thread.
+    pub(super) sleeps: bool,
+    /// Whether the body itself drains all threads' buffers.
+    pub(super) fences_process: bool,
 }
 
 /// What the whole-program stages need of an instruction. They run on every edit, and would spend
@@ -84,6 +88,9 @@ impl Flow {
             if matches!(instr.op, Op::Return(_)) {
                 flow.summary.returning.include(point.before);
             }
+            flow.sleeps |= matches!(instr.op, Op::Note(Note::Sleep));
+            flow.fences_process |=
+                matches!(instr.op, Op::Note(Note::Primitive(Primitive::ProcessFence)));
             let acts = point.effect != Effect::NOTHING || matches!(instr.op, Op::Call { .. });
             if point.before.any && acts {
                 flow.events.push(Event::of(pc as Pc, &instr.op));

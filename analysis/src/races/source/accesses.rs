@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::ir::{BinaryOp, Expr, FunctionId, Local, Note, Op, Primitive, Site, Update, VariableId};
+use crate::ir::{BinaryOp, Expr, FunctionId, Local, Note, Op, Site, Update, VariableId};
 use crate::races::Check;
 
 /// The most calls, up or down, between the two accesses of one side.
@@ -96,18 +96,13 @@ impl<'a> Accesses<'a> {
         let mut by_cell = vec![Vec::new(); program.variables.len()];
         let (mut sleepers, mut process_fencers) = (Vec::new(), Vec::new());
         for function in program.function_ids() {
-            for access in check.events(function).filter_map(|site| read_access(check, site)) {
+            let flow = check.flow(function);
+            let events = flow.events.iter().filter(|event| event.callee.is_none());
+            for access in events.filter_map(|it| read_access(check, Site { function, pc: it.pc })) {
                 by_cell[access.cell.index()].push(access);
             }
-            for instr in &program[function].body.instrs {
-                match instr.op {
-                    Op::Note(Note::Sleep) => sleepers.push(function),
-                    Op::Note(Note::Primitive(Primitive::ProcessFence)) => {
-                        process_fencers.push(function);
-                    }
-                    _ => {}
-                }
-            }
+            sleepers.extend(flow.sleeps.then_some(function));
+            process_fencers.extend(flow.fences_process.then_some(function));
         }
         Accesses {
             by_site: by_cell.iter().flatten().map(|access| (access.site, *access)).collect(),

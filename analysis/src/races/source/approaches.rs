@@ -10,9 +10,10 @@ pub(super) struct Approaches<'a> {
     check: &'a Check,
     /// The functions that lead to an access, each with the last instruction that does.
     last: FxHashMap<FunctionId, Pc>,
-    /// Whether an access may come once a function has returned.
-    after_return: FxHashMap<FunctionId, bool>,
 }
+
+/// What is known so far of whether an access may come once each function has returned.
+pub(super) type AfterReturn = FxHashMap<FunctionId, bool>;
 
 impl<'a> Approaches<'a> {
     pub(super) fn new(check: &'a Check, all: &Accesses, cell: VariableId) -> Approaches<'a> {
@@ -24,15 +25,15 @@ impl<'a> Approaches<'a> {
             let pc = last.entry(site.function).or_insert(site.pc);
             *pc = site.pc.max(*pc);
         }
-        Approaches { check, last, after_return: FxHashMap::default() }
+        Approaches { check, last }
     }
 
     pub(super) fn is_inside(&self, function: FunctionId) -> bool {
         self.last.contains_key(&function)
     }
 
-    pub(super) fn is_after(&mut self, site: Site) -> bool {
-        self.is_later_inside(site) || self.is_after_return(site.function)
+    pub(super) fn is_after(&self, site: Site, memo: &mut AfterReturn) -> bool {
+        self.is_later_inside(site) || self.is_after_return(site.function, memo)
     }
 
     fn is_later_inside(&self, site: Site) -> bool {
@@ -40,24 +41,24 @@ impl<'a> Approaches<'a> {
         last.is_some_and(|&last| last > site.pc || self.check.point(site).loop_depth > 0)
     }
 
-    fn is_after_return(&mut self, function: FunctionId) -> bool {
-        if let Some(&known) = self.after_return.get(&function) {
+    fn is_after_return(&self, function: FunctionId, memo: &mut AfterReturn) -> bool {
+        if let Some(&known) = memo.get(&function) {
             return known;
         }
         let mut seen = Functions::from_iter([function]);
         let mut work = vec![function];
         while let Some(callee) = work.pop() {
             for &call in self.check.callers(callee) {
-                let known = self.after_return.get(&call.function).copied();
+                let known = memo.get(&call.function).copied();
                 if known == Some(true) || self.is_later_inside(call) {
-                    self.after_return.extend([(callee, true), (function, true)]);
+                    memo.extend([(callee, true), (function, true)]);
                     return true;
                 } else if known.is_none() && seen.insert(call.function) {
                     work.push(call.function);
                 }
             }
         }
-        self.after_return.extend(seen.into_iter().map(|function| (function, false)));
+        memo.extend(seen.into_iter().map(|function| (function, false)));
         false
     }
 }

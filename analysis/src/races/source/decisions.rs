@@ -208,7 +208,7 @@ pub(super) fn only_retries(
         return true;
     }
     let mut start = at.clone();
-    std::rc::Rc::make_mut(&mut start.route).left.clear();
+    std::sync::Arc::make_mut(&mut start.route).left.clear();
     old_values(check, all, write).into_iter().all(|old| {
         let found = match (&check.program[reader.site].op, old) {
             (Op::Update { update: Update::Cas { old: expected, .. }, .. }, _) => {

@@ -59,7 +59,7 @@ pub(crate) fn races(
 ) -> Vec<SourceRace> {
     let all = Accesses::new(check);
     let meetings = untrusted(check, trusted);
-    let mut sides = Sides::new(check, &all);
+    let sides = Sides::new(check, &all);
     let mut policy = Policy::new(check, &all);
     let cells = hints.then(|| Cells::new(check));
     let runners = cells.as_ref().map(|cells| (cells, Runners::new(check, cells)));

@@ -1,9 +1,12 @@
 //! The two sides of a cycle: what a thread goes on to access after a write.
 
+use std::sync::OnceLock;
+
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::accesses::{Access, Accesses, Kind};
-use super::approaches::Approaches;
+use super::approaches::{AfterReturn, Approaches};
 use super::likelihood::MAX_DISTANCE;
 use super::walk::{Guide, Position, Step, walk};
 use crate::ir::{FunctionId, Note, Op, Pair, Primitive, Site, Update, VariableId};
@@ -67,49 +70,53 @@ pub(super) fn precedes(first: &[Site], second: &[Site]) -> bool {
 pub(super) struct Sides<'a> {
     check: &'a Check,
     all: &'a Accesses<'a>,
-    approaches: FxHashMap<VariableId, Approaches<'a>>,
+    /// By cell.
+    approaches: Vec<OnceLock<Approaches<'a>>>,
 }
 
 impl<'a> Sides<'a> {
     pub(super) fn new(check: &'a Check, all: &'a Accesses<'a>) -> Sides<'a> {
-        Sides { check, all, approaches: FxHashMap::default() }
+        let approaches = check.program.variables.iter().map(|_| OnceLock::new()).collect();
+        Sides { check, all, approaches }
     }
 
     /// The loads of `cell` that can run while `store` is still buffered.
-    pub(super) fn overtaking(&mut self, store: Access<'a>, cell: VariableId) -> Vec<Side<'a>> {
+    pub(super) fn overtaking(&self, store: Access<'a>, cell: VariableId) -> Vec<Side<'a>> {
         self.follow(store, cell, true)
     }
 
     /// The first accesses to `cell` after each write of `written`, with no sleep between and no
     /// fence that drains other threads' buffers.
-    pub(super) fn closing(&mut self, written: VariableId, cell: VariableId) -> Vec<Side<'a>> {
-        let all = self.all;
-        let mut found: Vec<Side> = Vec::new();
+    pub(super) fn closing(&self, written: VariableId, cell: VariableId) -> Vec<Side<'a>> {
         let mut instances: FxHashMap<Span, usize> = FxHashMap::default();
-        for &write in all.writes(written) {
+        let is_needed = |write: &&Access| {
             let count = instances.entry(self.check.program.span(write.site)).or_default();
             *count += 1;
-            if *count > MAX_INSTANCES_OF_A_WRITE {
-                continue;
-            }
-            let sides = self.follow(write, cell, false);
-            let fenced = sides.iter().filter(|side| side.at.is_marked);
-            let end = |side: &Side| (side.second.site, side.at.has_wrapped);
-            let fenced: Vec<_> = fenced.map(end).collect();
-            // A fence on one way there is meant for all, but one in a later round is not.
-            let is_fenced = |side: &Side| {
-                fenced.contains(&end(side)) || fenced.contains(&(side.second.site, false))
-            };
-            found.extend(sides.into_iter().filter(|side| !is_fenced(side)));
-        }
-        found.extend(self.next_calls(written, cell));
+            *count <= MAX_INSTANCES_OF_A_WRITE
+        };
+        let writes: Vec<&Access> = self.all.writes(written).filter(is_needed).collect();
+        // No sync ends these walks, so they take most of the time after an edit.
+        let (mut found, next_calls): (Vec<Side>, _) = rayon::join(
+            || writes.par_iter().flat_map_iter(|&&write| self.unfenced(write, cell)).collect(),
+            || self.next_calls(written, cell),
+        );
+        found.extend(next_calls);
         found.sort_by_key(Side::length);
         found
     }
 
+    fn unfenced(&self, write: Access<'a>, cell: VariableId) -> Vec<Side<'a>> {
+        let mut sides = self.follow(write, cell, false);
+        let end = |side: &Side| (side.second.site, side.at.has_wrapped);
+        let fenced: Vec<_> = sides.iter().filter(|side| side.at.is_marked).map(end).collect();
+        // A fence on one way there is meant for all, but one in a later round is not.
+        sides.retain(|it| !fenced.contains(&end(it)) && !fenced.contains(&(it.second.site, false)));
+        sides
+    }
+
     /// A thief loads `written`, loads `cell` and then exchanges `written`. Its next call, or another
     /// thief's, closes the cycle even though no loop in the source says so.
-    fn next_calls(&mut self, written: VariableId, cell: VariableId) -> Vec<Side<'a>> {
+    fn next_calls(&self, written: VariableId, cell: VariableId) -> Vec<Side<'a>> {
         let (check, all) = (self.check, self.all);
         let mut found = Vec::new();
         let is_exchange = |it: &&Access| {
@@ -156,13 +163,14 @@ impl<'a> Sides<'a> {
         found
     }
 
-    fn follow(&mut self, first: Access<'a>, cell: VariableId, is_buffered: bool) -> Vec<Side<'a>> {
+    fn follow(&self, first: Access<'a>, cell: VariableId, is_buffered: bool) -> Vec<Side<'a>> {
         let (check, all) = (self.check, self.all);
         let target =
-            self.approaches.entry(cell).or_insert_with(|| Approaches::new(check, all, cell));
+            self.approaches[cell.index()].get_or_init(|| Approaches::new(check, all, cell));
+        let (after_return, found) = Default::default();
         let mut guide =
-            Follower { check, all, first, cell, is_buffered, target, found: Vec::new() };
-        if guide.target.is_after(first.site) {
+            Follower { check, all, first, cell, is_buffered, target, after_return, found };
+        if target.is_after(first.site, &mut guide.after_return) {
             walk(check, &Position::start(first.site), &[], &mut guide);
         }
         let mut found = guide.found;
@@ -178,7 +186,8 @@ struct Follower<'a, 'b> {
     cell: VariableId,
     /// Whether the walk ends when the buffer drains.
     is_buffered: bool,
-    target: &'b mut Approaches<'a>,
+    target: &'b Approaches<'a>,
+    after_return: AfterReturn,
     found: Vec<Side<'a>>,
 }
 
@@ -230,6 +239,6 @@ impl Guide for Follower<'_, '_> {
     }
 
     fn returns_to(&mut self, call: Site) -> bool {
-        self.target.is_after(call)
+        self.target.is_after(call, &mut self.after_return)
     }
 }

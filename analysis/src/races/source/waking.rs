@@ -1,7 +1,7 @@
 //! A thread that withdraws its wish to be woken needs no fence. Whoever misses that only wakes it
 //! once too often.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::accesses::{Access, Accesses, Kind, Written};
 use super::decisions::old_values;
@@ -31,7 +31,7 @@ pub(super) fn only_wakes_needlessly(
         _ => return false,
     };
     let mut start = Position { has_wrapped: false, ..reader.at.clone() };
-    Rc::make_mut(&mut start.route).left.clear();
+    Arc::make_mut(&mut start.route).left.clear();
     let wakes = |value| {
         let mut waker = Waker { check, all, load: &reader.second, wakes: false };
         walk(check, &start, &[(start.site.function, result, value)], &mut waker);

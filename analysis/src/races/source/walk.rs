@@ -3,7 +3,7 @@
 
 use std::collections::VecDeque;
 use std::collections::hash_map::Entry;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
@@ -29,7 +29,7 @@ pub(super) struct Route {
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub(super) struct Position {
     pub(super) site: Site,
-    pub(super) route: Rc<Route>,
+    pub(super) route: Arc<Route>,
     /// It has gone round a loop, or into a function that it had left.
     pub(super) has_wrapped: bool,
     /// The guide has marked the way here.
@@ -40,7 +40,7 @@ pub(super) struct Position {
 
 impl Position {
     pub(super) fn start(site: Site) -> Position {
-        Position { site, route: Rc::default(), has_wrapped: false, is_marked: false, distance: 0 }
+        Position { site, route: Arc::default(), has_wrapped: false, is_marked: false, distance: 0 }
     }
 
     /// The innermost function that holds both ends of the walk so far.
@@ -77,7 +77,7 @@ struct Walk<'a, G> {
     check: &'a Check,
     guide: &'a mut G,
     /// One copy of each route, so that its address can stand for it.
-    routes: FxHashSet<Rc<Route>>,
+    routes: FxHashSet<Arc<Route>>,
     /// The least distance and the common constants of the ways to each join so far.
     seen: FxHashMap<(Site, *const Route, [bool; 2]), (u16, Constants)>,
     queue: VecDeque<(Position, Constants)>,
@@ -104,7 +104,7 @@ pub(super) fn walk(
 impl<G: Guide> Walk<'_, G> {
     fn reach(&mut self, mut at: Position, pc: Pc, constants: Constants) {
         at.site.pc = pc;
-        match self.seen.entry((at.site, Rc::as_ptr(&at.route), [at.has_wrapped, at.is_marked])) {
+        match self.seen.entry((at.site, Arc::as_ptr(&at.route), [at.has_wrapped, at.is_marked])) {
             Entry::Vacant(entry) => {
                 entry.insert((at.distance, constants.clone()));
                 self.queue.push_back((at, constants));
@@ -134,7 +134,7 @@ impl<G: Guide> Walk<'_, G> {
         let mut route = Route::clone(&at.route);
         change(&mut route);
         at.route = self.routes.get(&route).cloned().unwrap_or_else(|| {
-            let route = Rc::new(route);
+            let route = Arc::new(route);
             self.routes.insert(route.clone());
             route
         });
