@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 import peers
-from harness import Bench, BenchmarkError, Row, Run, median_run, seconds, skipped, times
+from harness import Bench, BenchmarkError, Row, median_run, seconds, skipped, times
 from peers import Ladder
 
 NIDHUGG = {
@@ -53,7 +53,11 @@ OUTCOMES: dict[str, Callable[[int], int]] = {
 
 @dataclass(frozen=True)
 class Exploration:
-    run: Run
+    """Keeps no report: a large parent process adds to the CPU time of every command it forks."""
+
+    cpu: float
+    wall: float
+    report_hash: int
     states: int
     stored_bytes: int
 
@@ -65,10 +69,12 @@ def explore(bench: Bench, program: str, size: int, jobs: int = 1) -> Exploration
     done = median_run([bench.orf, "explore", *flags, file], by_wall=jobs > 1)
     if done.status != 0:
         raise BenchmarkError(f"orf on {program} {size} ended with {done.status}:\n{done.output}")
-    report = json.loads(done.output)
+    report = json.loads(done.output, object_hook=lambda it: it if "states" in it else None)
     if program in OUTCOMES and len(report["outcomes"]) != OUTCOMES[program](size):
         raise BenchmarkError(f"orf on {program} {size} gave {len(report['outcomes'])} outcomes")
-    return Exploration(done, report["states"], report["stored_bytes"])
+    return Exploration(
+        done.cpu, done.wall, hash(done.output), report["states"], report["stored_bytes"]
+    )
 
 
 def against_nidhugg(bench: Bench) -> Iterator[Row]:
@@ -98,7 +104,7 @@ def _against(
             yield skipped(f"{program} against {peer}", times(target), f"{peer} finished no size")
             continue
         size, theirs = found
-        ours = explore(bench, program, size).run.cpu
+        ours = explore(bench, program, size).cpu
         figures = f"{seconds(ours)} against {seconds(theirs)}"
         ratio = theirs / ours
         yield Row(
@@ -115,10 +121,10 @@ def reach(bench: Bench) -> Iterator[Row]:
     target = "2 × Spin on peterson_fenced 40" if yardstick is None else seconds(2 * yardstick)
     searches = {f"{name} {size}": explore(bench, name, size) for name, size in REACH.items()}
     for name, search in searches.items():
-        met = None if yardstick is None else search.run.cpu <= 2 * yardstick
+        met = None if yardstick is None else search.cpu <= 2 * yardstick
         each = search.stored_bytes / search.states
         figures = f"{search.states:,} states of {each:.1f} bytes"
-        yield Row(f"Reach: {name}", figures, seconds(search.run.cpu), target, met)
+        yield Row(f"Reach: {name}", figures, seconds(search.cpu), target, met)
     name = max(searches, key=lambda name: searches[name].stored_bytes / searches[name].states)
     most = searches[name].stored_bytes / searches[name].states
     yield Row("A stored state", f"largest on {name}", f"{most:.1f} bytes", "32 bytes", most <= 32)
@@ -127,8 +133,8 @@ def reach(bench: Bench) -> Iterator[Row]:
 def two_jobs(bench: Bench) -> Iterator[Row]:
     for program, size in LONG_SEARCHES.items():
         one, two = (explore(bench, program, size, jobs) for jobs in (1, 2))
-        if one.run.output != two.run.output:
+        if one.report_hash != two.report_hash:
             raise BenchmarkError(f"the report on {program} {size} depends on the number of jobs")
-        ratio = one.run.wall / two.run.wall
-        figures = f"{seconds(two.run.wall)} against {seconds(one.run.wall)}, elapsed"
+        ratio = one.wall / two.wall
+        figures = f"{seconds(two.wall)} against {seconds(one.wall)}, elapsed"
         yield Row(f"Two jobs: {program} {size}", figures, times(ratio), "1.6 ×", ratio >= 1.6)

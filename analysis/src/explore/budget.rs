@@ -49,8 +49,8 @@ impl Budget {
     }
 }
 
-/// glibc keeps the small blocks that one search has freed, and takes the large ones of the next
-/// from elsewhere. Left alone, a few searches in a row would hold twice the memory limit.
+/// glibc keeps the blocks that earlier searches and outgrown tables have freed, and takes large
+/// ones from elsewhere. Left alone, a few searches in a row would hold twice the memory limit.
 pub(super) fn release_free_memory() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     {

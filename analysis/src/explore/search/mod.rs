@@ -40,6 +40,8 @@ const BATCH: usize = 64;
 const SHARED_BATCH: usize = 4;
 /// Batches shrink if their successors take much more than this.
 const BATCH_BYTES: usize = 2 << 20;
+/// The least growth after which free memory goes back to the system.
+const RELEASE_BYTES: usize = 4 << 20;
 
 pub(crate) struct Search<'a> {
     tables: Tables<'a>,
@@ -137,11 +139,12 @@ impl<'a> Search<'a> {
         let mut shared = Vec::new();
         let chunk = self.tables.budget.chunk;
         let mut size = BATCH * chunk;
-        let mut is_large = false;
+        let release_step = (self.tables.budget.max_memory / 8).max(RELEASE_BYTES);
+        let mut released_at = 0;
         loop {
             self.tables.budget.check()?;
-            if !is_large && self.bytes() > self.tables.budget.max_memory / 8 {
-                is_large = true;
+            if self.bytes() > released_at + release_step {
+                released_at = self.bytes();
                 release_free_memory();
             }
             // A short queue waits for all that is under way. A long one overlaps it.
