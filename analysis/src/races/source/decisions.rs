@@ -105,22 +105,47 @@ impl Decision<'_> {
             })
     }
 
-    /// Whether a branch only chooses whether to store to the cell, as for a running maximum.
+    /// Whether a branch only chooses whether to update the cell, as for a running maximum, or to
+    /// clear it. To skip raising it could lose a signal.
     fn only_updates(&self, function: FunctionId, then: Pc, otherwise: Pc) -> bool {
-        let function = &self.check.program[function];
-        let instrs = &function.body.instrs;
+        let instrs = &self.check.program[function].body.instrs;
         let Some([arm @ .., end]) = instrs.get(then as usize..otherwise as usize) else {
             return false;
         };
+        let is_update = |op: &Op, pc| match op {
+            Op::Write { cell, value } => {
+                self.check.program[function].variable(cell.variable) == self.cell
+                    && value.constant().is_none_or(|it| it == 0)
+            }
+            Op::Call { args, .. } => {
+                args.last() == Some(&Expr::Const(0)) && self.is_setter(Site { function, pc })
+            }
+            _ => false,
+        };
+        let is_idle = |op: &Op| {
+            matches!(op, Op::Gap(_) | Op::Note(Note::Primitive(_) | Note::Spelling(_)))
+                || matches!(op, Op::Jump(to) if (then..otherwise).contains(to))
+        };
+        let mut deeds = arm.iter().zip(then..).filter(|(instr, _)| !is_idle(&instr.op));
         matches!(end.op, Op::Jump(_))
             && end.op == instrs[otherwise as usize].op
-            && arm.iter().any(|it| matches!(it.op, Op::Write { .. }))
-            && arm.iter().all(|it| match &it.op {
-                Op::Write { cell, value } => {
-                    function.variable(cell.variable) == self.cell && value.constant().is_none()
-                }
-                op => matches!(op, Op::Gap(_) | Op::Note(Note::Primitive(_) | Note::Spelling(_))),
-            })
+            && deeds.next().is_some_and(|(instr, pc)| is_update(&instr.op, pc))
+            && deeds.next().is_none()
+    }
+
+    /// Whether the callee does nothing but store to the cell.
+    fn is_setter(&self, call: Site) -> bool {
+        self.check.callee(call).is_some_and(|callee| {
+            let function = &self.check.program[callee];
+            self.check.flow(callee).summary.writes
+                && function.body.instrs.iter().all(|instr| match &instr.op {
+                    Op::Write { cell, .. } => function.variable(cell.variable) == self.cell,
+                    op => !matches!(
+                        op,
+                        Op::Call { .. } | Op::Update { .. } | Op::Note(Note::Opaque(_))
+                    ),
+                })
+        })
     }
 
     /// Whether the code at `pc` runs straight into a panic, as that of an assertion does.

@@ -3,17 +3,20 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::accesses::Accesses;
+use super::accesses::{Accesses, Kind};
 use super::sides::Side;
 use crate::ir::{Site, VariableId};
 use crate::races::Check;
 
 /// The most accesses between the two of one side.
 pub(super) const MAX_DISTANCE: u16 = 8;
-/// A call counts one, and so does each place that writes either cell.
-const MAX_COST: usize = 18;
-const COST_OF_AN_ACCESS: usize = 2;
+/// Each place that writes either cell costs one. These figures are fitted to `tests/corpus`.
+const MAX_COST: usize = 23;
+const COST_OF_A_CALL: usize = 2;
+const COST_OF_AN_ACCESS: usize = 3;
 const COST_OF_A_NEXT_ROUND: usize = 3;
+/// Cells that are written in more places than this are a container's, and no handshake's alone.
+const MAX_PLACES_OF_FLAGS: usize = 6;
 
 pub(super) struct Likelihood<'a> {
     check: &'a Check,
@@ -31,6 +34,16 @@ impl<'a> Likelihood<'a> {
         let places = self.places(side.first.cell) + self.places(side.second.cell);
         let length = self.cost(side) + self.cost(other);
         length > 0 && length + places > MAX_COST
+            || places > MAX_PLACES_OF_FLAGS && (self.runs_alone(side) || self.runs_alone(other))
+    }
+
+    /// Whether the side's store is part of an operation that by custom has the container to itself.
+    fn runs_alone(&self, side: &Side) -> bool {
+        const WORDS: [&str; 7] = ["operator=", "assign", "clear", "copy", "move", "swap", "unsafe"];
+        let is_named_so = |site: &Site| {
+            self.check.program[site.function].name.split([':', '_']).any(|it| WORDS.contains(&it))
+        };
+        side.first.kind == Kind::Store && side.path_of_first().iter().any(is_named_so)
     }
 
     fn places(&mut self, cell: VariableId) -> usize {
@@ -52,7 +65,8 @@ impl<'a> Likelihood<'a> {
                 check.events(callee).filter(acts).nth(1).is_some()
             })
         };
-        side.at.route.left.iter().chain(&side.at.route.entered).filter(does_more).count()
+        let calls = side.at.route.left.iter().chain(&side.at.route.entered);
+        COST_OF_A_CALL * calls.filter(does_more).count()
             + COST_OF_AN_ACCESS * usize::from(side.at.distance)
             + COST_OF_A_NEXT_ROUND * usize::from(side.at.has_wrapped)
     }

@@ -59,7 +59,7 @@ impl<'a> Policy<'a> {
         !are_both_next_rounds
             && !self.likelihood.is_far_fetched(side, other)
             && (self.loses_signal(side, other)
-                || self.contests(other) && self.is_read_back(&side.first)
+                || self.contests(other) && side.at.distance <= 1 && self.is_read_back(&side.first)
                 || self.acts_on_old_value(other, side))
             && !self.is_same_thread(side, other)
             && !self.only_retries(side, &other.first)

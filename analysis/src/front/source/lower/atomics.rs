@@ -155,7 +155,8 @@ impl Lowering<'_> {
             ty => ty.clone(),
         };
         let location = cell.location.clone().filter(|at| ty != Ty::Scalar && at.depth() < 12);
-        Value { location: location.map(|at| Location::Pointee(at.into())), ..Value::new(ty, expr) }
+        let location = location.map(|at| Location::Pointee(at.into()));
+        Value { location, spelling: cell.spelling, ..Value::new(ty, expr) }
     }
 
     /// A primitive whose operands have not been evaluated. A failed exchange may assign the first.
