@@ -75,17 +75,11 @@ pub(super) fn find(check: &Check, side: &Side) -> Vec<Path> {
     let (stores, accesses) = (side.store.function, side.access.function);
     let above_access: FxHashSet<_> = with_callers(check, [accesses]).into_iter().collect();
     let common = with_callers(check, [stores]).into_iter().filter(|it| above_access.contains(it));
-    let starts = common.take(MOST_STARTS).map(|function| (function, None));
-    // Failing that, the code's user may call one function and then the other.
-    for (function, then) in starts.chain([(stores, Some(accesses))]) {
-        for forgets_counters in [false, true] {
-            if search.found.is_empty() {
-                search.forgets_counters = forgets_counters;
-                search.run(function, then);
-            }
-        }
-    }
-    search.found
+    let starts = common.take(MOST_STARTS);
+    let mut paths = starts.map(|start| search.run(start, None)).find(|paths| !paths.is_empty());
+    // Or the code's user may call one function and then the other, as a thief steals again.
+    paths.get_or_insert_default().extend(search.run(stores, Some(accesses)));
+    paths.unwrap_or_default()
 }
 
 /// Nearest first.
@@ -122,7 +116,17 @@ impl Walk {
 }
 
 impl Search<'_> {
-    fn run(&mut self, start: FunctionId, then: Option<FunctionId>) {
+    fn run(&mut self, start: FunctionId, then: Option<FunctionId>) -> Vec<Path> {
+        for forgets_counters in [false, true] {
+            if self.found.is_empty() {
+                self.forgets_counters = forgets_counters;
+                self.explore(start, then);
+            }
+        }
+        std::mem::take(&mut self.found)
+    }
+
+    fn explore(&mut self, start: FunctionId, then: Option<FunctionId>) {
         let frames = vec![self.enter(start, Vec::new())];
         self.visits.clear();
         self.queue = [Walk { frames, steps: Vec::new(), store: None, locked: 0, then }].into();
@@ -290,7 +294,7 @@ impl Search<'_> {
         let step = record(walk, op, cell, site);
         to.into_iter().for_each(|to| walk.set(to, Expr::Local(Local(step as u32))));
         match walk.store {
-            Some(store) if site == self.side.access => {
+            Some(store) if site == self.side.access && walk.then.is_none() => {
                 let steps = walk.steps[..=step].to_vec();
                 let path = Path { start, steps, store };
                 self.found.extend((!self.found.contains(&path)).then_some(path));

@@ -17,7 +17,7 @@ pub(super) const MAX_ARGUMENT_DEPTH: u8 = 6;
 impl Lowering<'_> {
     pub(super) fn call(&mut self, callee: NodeId, args: &[NodeId], range: TextRange) -> Value {
         match &self.code[callee] {
-            Node::Path(path) if !matches!(&path[..], [name] if self.variable(name).is_some()) => {
+            Node::Path(path) if !matches!(&path[..], [name] if self.holds_callee(name, range)) => {
                 self.call_path(path, args, range)
             }
             node => {
@@ -31,6 +31,12 @@ impl Lowering<'_> {
                 self.invoke(&callee, &name, values, range)
             }
         }
+    }
+
+    /// Whether `name` is a variable, or a member that holds a known closure.
+    fn holds_callee(&mut self, name: &Name, range: TextRange) -> bool {
+        self.variable(name).is_some()
+            || self.own_field(name, range).is_some_and(|field| field.ty.is_singleton())
     }
 
     fn call_path(&mut self, path: &[Name], args: &[NodeId], range: TextRange) -> Value {

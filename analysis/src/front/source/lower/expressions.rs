@@ -356,6 +356,13 @@ impl Lowering<'_> {
             return self.construct_library(ty, &nodes, range);
         };
         let mut object = Value { object: Some(self.new_object()), ..Value::of(ty) };
+        // `Guard undo([&] { … });` deduces its one parameter from the closure.
+        if let (&[only], [], [_]) = (&nodes[..], &args[..], &self.index.record(record).generics[..])
+            && !self.index.is_rust
+            && matches!(self.code[only], Node::Closure { .. })
+        {
+            object.ty = Ty::Record(record, [self.closure(only).ty].into());
+        }
         if self.run_constructor(&object, &nodes, range) {
             return self.own(object, range);
         }

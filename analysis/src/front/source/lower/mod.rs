@@ -174,8 +174,12 @@ impl<'a> Lowering<'a> {
             _ => ("self", own.reference()),
         };
         argument.ty = Ty::Unknown;
-        argument.is_private |=
-            matches!(kind, FunctionKind::Constructor | FunctionKind::ExclusiveMethod);
+        argument.is_private |= matches!(
+            kind,
+            FunctionKind::Constructor
+                | FunctionKind::ExclusiveMethod
+                | FunctionKind::ConsumingMethod
+        );
         self.bind_parameter(&Pattern::Bind(name.into()), ty, argument, Expr::Unknown);
     }
 

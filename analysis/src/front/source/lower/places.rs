@@ -71,7 +71,7 @@ impl Lowering<'_> {
     }
 
     /// A member of the implicit `this`.
-    fn own_field(&mut self, name: &Name, range: TextRange) -> Option<Value> {
+    pub(super) fn own_field(&mut self, name: &Name, range: TextRange) -> Option<Value> {
         let this = self.this(range)?;
         let Ty::Record(record, args) = &this.ty else { return None };
         let (record, ty) = self.index.field(*record, args, name)?;
@@ -199,6 +199,12 @@ impl Lowering<'_> {
             let is_stale = matches!(tuple.place, Place::Variable(_));
             let expr = if is_stale { derived([&tuple.expr]) } else { part.expr.clone() };
             return Value { expr, owner: None, place: Place::Temporary, ..part.clone() };
+        }
+        // A structured binding names a struct's fields in order.
+        if let (false, Ty::Record(record, _)) = (self.index.is_rust, tuple.ty.content())
+            && let Some(field) = self.index.record(*record).fields.get(at)
+        {
+            return self.field(tuple, &field.name, TextRange::default());
         }
         let ty = match tuple.ty.content() {
             Ty::Tuple(types) => types.get(at).cloned().unwrap_or_default(),
