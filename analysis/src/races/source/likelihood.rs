@@ -12,7 +12,7 @@ use crate::races::Check;
 pub(super) const MAX_DISTANCE: u16 = 8;
 /// Each place that writes either cell costs one. These figures are fitted to `tests/corpus`.
 const MAX_COST: usize = 23;
-/// So that even the busiest cells leave room for two short sides.
+/// Where the load is the store's very next access, even the busiest cells cost no more.
 const MAX_COST_OF_PLACES: usize = 13;
 const COST_OF_A_CALL: usize = 2;
 const COST_OF_AN_ACCESS: usize = 3;
@@ -35,7 +35,9 @@ impl<'a> Likelihood<'a> {
     pub(super) fn is_far_fetched(&mut self, side: &Side, other: &Side) -> bool {
         let places = self.places(side.first.cell) + self.places(side.second.cell);
         let length = self.cost(side) + self.cost(other);
-        length > 0 && length + places.min(MAX_COST_OF_PLACES) > MAX_COST
+        let is_next = side.at.distance == 0 && !side.at.has_wrapped;
+        let crowding = if is_next { places.min(MAX_COST_OF_PLACES) } else { places };
+        length > 0 && length + crowding > MAX_COST
             || places > MAX_PLACES_OF_FLAGS && (self.runs_alone(side) || self.runs_alone(other))
     }
 

@@ -208,7 +208,7 @@ impl<'a> Policy<'a> {
         });
         let innermost = side.calls_of_second().last().map(|call| call.function);
         let is_checked_first = |caller| side.at.has_wrapped && owners.contains(&caller);
-        // A locked step just before a load says that it expects other writers, unless it counts.
+        // A locked step just before the load expects other writers, unless this is the counter.
         let function = side.second.site.function;
         let counts = |it: &Access| it.site.function == function && is_increment(check, all, it);
         side.second.element.is_none()
