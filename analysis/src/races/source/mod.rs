@@ -11,6 +11,7 @@ mod locks;
 mod payload;
 mod plain;
 mod policy;
+mod retries;
 mod sides;
 #[cfg(test)]
 mod tests;
@@ -67,11 +68,9 @@ pub(crate) fn races(
     let mut closers: FxHashMap<(VariableId, VariableId), Vec<Side>> = FxHashMap::default();
     let mut cycles: BTreeMap<Pair, Cycle> = BTreeMap::new();
     let mut found = BTreeMap::new();
-    for (site, loaded) in candidates(check, &all, &meetings, hints) {
+    for (site, loaded) in candidates(check, &all, &meetings, thread_locals, hints) {
         let Some(&store) = all.at(site) else { continue };
-        if thread_locals.contains(&store.cell) || thread_locals.contains(&loaded) {
-            continue;
-        } else if closers.get(&(loaded, store.cell)).is_some_and(Vec::is_empty)
+        if closers.get(&(loaded, store.cell)).is_some_and(Vec::is_empty)
             && !hints
             && !(store.written == Written::Unknown
                 && all.of(loaded).iter().any(|it| loads_pointer(check, it)))
@@ -147,16 +146,18 @@ fn candidates(
     check: &Check,
     all: &Accesses,
     meetings: &Functions,
+    thread_locals: &[VariableId],
     hints: bool,
 ) -> BTreeSet<(Site, VariableId)> {
     let is_seen = |store: &Access| hints || all.of(store.cell).len() > 1;
     let may_change = |load: &Access| hints || all.writes(load.cell).next().is_some();
+    let shared = |site| all.at(site).filter(|access| !thread_locals.contains(&access.cell));
     let mut found = BTreeSet::new();
     check.candidates(
         MemoryModel::Tso,
         meetings.iter().copied(),
-        |site| all.at(site).is_some_and(is_seen),
-        |site| all.at(site).is_some_and(may_change),
+        |site| shared(site).is_some_and(is_seen),
+        |site| shared(site).is_some_and(may_change),
         |candidate| {
             let Pair { write, overtaker } = candidate.pair;
             found.extend(all.at(overtaker).map(|load| (write, load.cell)));

@@ -2,7 +2,8 @@
 //! data too, and any race is that store's.
 
 use super::accesses::{Access, Accesses, Kind, Written};
-use super::decisions::{decides, only_retries};
+use super::decisions::decides;
+use super::retries::only_retries;
 use super::sides::{Side, precedes};
 use super::walk::Position;
 use crate::ir::Site;

@@ -3,11 +3,12 @@
 use rustc_hash::FxHashMap;
 
 use super::accesses::{Access, Accesses, Functions, Kind, Written, expected, origin, with_callers};
-use super::decisions::{decides, dependents, is_guess, loads_pointer, only_retries, uses};
+use super::decisions::{decides, dependents, loads_pointer, uses};
 use super::likelihood::Likelihood;
 use super::locks::Locks;
 use super::payload::has_payload;
 use super::plain::Plain;
+use super::retries::{is_guess, only_retries};
 use super::sides::Side;
 use super::waking::only_wakes_needlessly;
 use super::walk::Position;

@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use super::accesses::{Access, Accesses, Kind, Written};
-use super::decisions::old_values;
+use super::retries::old_values;
 use super::sides::Side;
 use super::walk::{Guide, Known, Position, Step, walk};
 use crate::ir::{BinaryOp, Expr, FunctionId, Note, Op, Site};

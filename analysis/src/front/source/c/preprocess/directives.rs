@@ -122,11 +122,15 @@ impl Outline {
 }
 
 fn has_cpp(code: &[Token<'_>]) -> bool {
-    code.windows(3).any(|three| match [&*three[0].text, &*three[1].text, &*three[2].text] {
-        ["template", "<", _] | ["class" | "namespace", _, "{" | ":" | "final"] => true,
-        ["public" | "private" | "protected", ":", _] | ["using", "namespace", _] => true,
-        ["std", "::", _] => true,
-        _ => false,
+    code.windows(3).any(|three| {
+        matches!(
+            [&*three[0].text, &*three[1].text, &*three[2].text],
+            ["template", "<", _]
+                | ["class" | "namespace", _, "{" | ":" | "final"]
+                | ["public" | "private" | "protected", ":", _]
+                | ["using", "namespace", _]
+                | ["std", "::", _]
+        )
     })
 }
 
