@@ -65,7 +65,7 @@ pub(crate) enum View {
 }
 
 /// A monitor's states and transitions, by number.
-pub(super) trait Watcher: Sync {
+pub(super) trait Watcher: Send + Sync {
     fn view(&self) -> View;
     fn status(&self, state: u32) -> Status;
     fn known_step(&self, state: u32, step: &Move) -> Option<&[u32]>;

@@ -204,7 +204,7 @@ pub(super) fn watch_until(
     code: &Code<'_>,
     rules: &dyn Fn(usize) -> Rules,
     monitor: &impl Monitor,
-    enough: impl Fn(usize, u64) -> bool,
+    enough: impl Fn(usize, u64) -> bool + Sync,
     ways: usize,
     budget: &Budget,
 ) -> Watched {

@@ -50,6 +50,22 @@ pub(crate) struct Search<'a> {
     queue: Queue,
 }
 
+/// Whether a search may stop.
+type Enough<'f> = dyn Fn(&Search) -> bool + Sync + 'f;
+
+/// What one batch hands on to the next.
+#[derive(Default)]
+struct Flight {
+    batch: States,
+    /// Of the next batch.
+    size: usize,
+    /// The outputs that are not stored yet: the workers', and that for the states they postponed.
+    shared: Vec<Output>,
+    own: Output,
+    /// What the search held when free memory last went back to the system.
+    released_at: usize,
+}
+
 /// The way to a state.
 pub(crate) struct Path {
     pub(crate) moves: Vec<Move>,
@@ -70,7 +86,7 @@ impl<'a> Search<'a> {
     }
 
     /// Searches to the end, or until `enough` says so. Gives the limit that it met, if any.
-    pub(super) fn run(&mut self, enough: impl Fn(&Search) -> bool) -> Option<Limit> {
+    pub(super) fn run(&mut self, enough: impl Fn(&Search) -> bool + Sync) -> Option<Limit> {
         match self.run_batches(&enough).and_then(|()| self.judge_suspects(&enough)) {
             Err(interrupt) => Some(interrupt.limit()),
             Ok(()) => self.queue.buffer_full.then_some(Limit::BufferLength),
@@ -130,40 +146,49 @@ impl<'a> Search<'a> {
         self.workspace.expander(Lease::Growing(&mut self.tables))
     }
 
-    fn run_batches(&mut self, enough: &dyn Fn(&Search) -> bool) -> Result<(), Interrupt> {
-        let (mut batch, mut own) = (States::default(), Output::default());
+    fn run_batches(&mut self, enough: &Enough<'_>) -> Result<(), Interrupt> {
+        let chunk = self.tables.budget.chunk;
+        let mut flight = Flight { size: BATCH * chunk, ..Flight::default() };
         let mut expander = self.expander();
         if expander.start()? {
-            own.push(0, expander.machine.state.packed(), 0);
+            flight.own.push(0, expander.machine.state.packed(), 0);
         }
-        let mut shared = Vec::new();
-        let chunk = self.tables.budget.chunk;
-        let mut size = BATCH * chunk;
-        let release_step = (self.tables.budget.max_memory / 8).max(RELEASE_BYTES);
-        let mut released_at = 0;
-        loop {
-            self.tables.budget.check()?;
-            if self.bytes() > released_at + release_step {
-                released_at = self.bytes();
-                release_free_memory();
+        while self.run_batch(&mut flight, enough)? {
+            // From within the pool, it can take back work that no helper has woken up for. From
+            // outside it would wait for them after each batch, which on a busy machine is long.
+            if let Some(pool) = self.workers.started_pool() {
+                return pool.install(|| {
+                    while self.run_batch(&mut flight, enough)? {}
+                    Ok(())
+                });
             }
-            // A short queue waits for all that is under way. A long one overlaps it.
-            if self.queue.waiting() < size.min(SHARED_BATCH * chunk) {
-                self.queue.absorb(&self.tables, &mut shared, &mut own)?;
-            }
-            if self.queue.waiting() == 0 || enough(self) {
-                return self.queue.absorb(&self.tables, &mut shared, &mut own).map_err(Into::into);
-            }
-            self.queue.take(size, &mut batch);
-            self.tables.other_bytes = self.queue.bytes() + batch.bytes();
-            let expanded = self.expand(&batch, &mut shared, &mut own);
-            if expanded.is_err() {
-                self.queue.absorb_notes(&mut own);
-            }
-            expanded?;
-            let bytes = own.bytes() + shared.iter().map(Output::bytes).sum::<usize>();
-            size = (batch.len() * BATCH_BYTES / bytes.max(1)).clamp(1, BATCH * chunk);
         }
+        Ok(())
+    }
+
+    /// False if the search is over.
+    fn run_batch(&mut self, flight: &mut Flight, enough: &Enough<'_>) -> Result<bool, Interrupt> {
+        let Flight { batch, size, shared, own, released_at } = flight;
+        let budget = self.tables.budget;
+        budget.check()?;
+        if self.bytes() > *released_at + RELEASE_BYTES.max(budget.max_memory / 8) {
+            *released_at = self.bytes();
+            release_free_memory();
+        }
+        // A short queue waits for all that is under way. A long one overlaps it.
+        if self.queue.waiting() < (SHARED_BATCH * budget.chunk).min(*size) {
+            self.queue.absorb(&self.tables, shared, own)?;
+        }
+        if self.queue.waiting() == 0 || enough(self) {
+            self.queue.absorb(&self.tables, shared, own)?;
+            return Ok(false);
+        }
+        self.queue.take(*size, batch);
+        self.tables.other_bytes = self.queue.bytes() + batch.bytes();
+        self.expand(batch, shared, own).inspect_err(|_| self.queue.absorb_notes(own))?;
+        let bytes = own.bytes() + shared.iter().map(Output::bytes).sum::<usize>();
+        *size = (batch.len() * BATCH_BYTES / bytes.max(1)).clamp(1, BATCH * budget.chunk);
+        Ok(true)
     }
 
     /// Replaces the outputs of the last batch, which it stores, with those of `batch`.
@@ -191,7 +216,7 @@ impl<'a> Search<'a> {
         })
     }
 
-    fn judge_suspects(&mut self, enough: &dyn Fn(&Search) -> bool) -> Result<(), Interrupt> {
+    fn judge_suspects(&mut self, enough: &Enough<'_>) -> Result<(), Interrupt> {
         for id in std::mem::take(&mut self.queue.suspects) {
             let hangs = self.findings().iter().any(|(_, note)| matches!(note, Note::Hang(_)));
             if hangs || enough(self) {

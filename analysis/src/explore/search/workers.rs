@@ -1,7 +1,7 @@
 //! Expands a batch on all cores. The pool is the search's own, so that no analysis waits for it.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Mutex, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
@@ -10,10 +10,13 @@ use super::expand::Workspace;
 use super::tables::{Interrupt, Lease, Tables};
 use crate::explore::Limit;
 
+/// Expressions are evaluated by recursion, as deep as the front ends let them nest.
+const STACK_SIZE: usize = 64 << 20;
+
 pub(super) struct Workers {
     pub(super) jobs: usize,
-    /// Helps the calling thread. `None` inside if the system gives no threads.
-    pool: OnceLock<Option<ThreadPool>>,
+    /// `None` inside for one job, or if the system gives no threads.
+    pool: OnceLock<Option<Arc<ThreadPool>>>,
     workspaces: Vec<Workspace>,
     spare: Vec<Output>,
 }
@@ -22,6 +25,10 @@ impl Workers {
     pub(super) fn new(jobs: usize) -> Workers {
         let jobs = jobs.clamp(1, super::BATCH);
         Workers { jobs, pool: OnceLock::new(), workspaces: Vec::new(), spare: Vec::new() }
+    }
+
+    pub(super) fn started_pool(&self) -> Option<Arc<ThreadPool>> {
+        self.pool.get()?.clone()
     }
 
     /// Keeps emptied outputs for their buffers.
@@ -38,7 +45,8 @@ impl Workers {
     ) {
         self.workspaces.resize_with(self.jobs, || Workspace::new(tables));
         let (own, others) = self.workspaces.split_first_mut().expect("there is a job");
-        let builder = || ThreadPoolBuilder::new().num_threads(others.len()).build().ok();
+        let builder = ThreadPoolBuilder::new().num_threads(self.jobs).stack_size(STACK_SIZE);
+        let builder = || builder.build().ok().map(Arc::new);
         match self.pool.get_or_init(|| if others.is_empty() { None } else { builder() }) {
             None => lead(own),
             Some(pool) => pool.in_place_scope(|scope| {
