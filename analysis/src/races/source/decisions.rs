@@ -3,7 +3,7 @@
 use fixedbitset::FixedBitSet;
 
 use super::accesses::Access;
-use crate::ir::{Expr, FunctionId, Local, Note, Op, Pc, Site, VariableId};
+use crate::ir::{Body, Expr, FunctionId, Instr, Local, Note, Op, Pc, Site, VariableId};
 use crate::races::Check;
 
 /// The locals of `function` whose values depend on `source`, anywhere in it.
@@ -47,6 +47,18 @@ pub(super) fn loads_pointer(check: &Check, access: &Access) -> bool {
     matches!(check.program[next].op, Op::Note(Note::LoadedPointer))
 }
 
+/// The local that a branch sets, if all that it does is to give `a && b` or `a || b` a value.
+fn truth_value(body: &Body, if_true: Pc, if_false: Pc) -> Option<Local> {
+    let arm = |pc: Pc| match body.instrs.get(pc as usize..pc as usize + 2)? {
+        [
+            Instr { op: Op::Assign { to, value: Expr::Const(_) }, .. },
+            Instr { op: Op::Jump(end), .. },
+        ] => Some((*to, *end)),
+        _ => None,
+    };
+    arm(if_true).filter(|&first| arm(if_false) == Some(first)).map(|(local, _)| local)
+}
+
 struct Decision<'a> {
     check: &'a Check,
     cell: VariableId,
@@ -66,6 +78,16 @@ impl Decision<'_> {
         let mut is_returned = false;
         for (instr, pc) in body.instrs.iter().zip(0..) {
             match &instr.op {
+                Op::Branch { condition, if_true, if_false }
+                    if let Some(truth) = truth_value(body, *if_true, *if_false) =>
+                {
+                    if uses(condition, &locals)
+                        && !locals.contains(truth.index())
+                        && self.turns_on(function, truth, calls)
+                    {
+                        return true;
+                    }
+                }
                 Op::Branch { condition, if_true, if_false }
                     if uses(condition, &locals)
                         && ![if_true, if_false]
@@ -122,6 +144,7 @@ impl Decision<'_> {
         };
         let is_idle = |op: &Op| {
             matches!(op, Op::Gap(_) | Op::Note(Note::Primitive(_) | Note::Spelling(_)))
+                || matches!(op, Op::Assign { value: Expr::Unknown, .. })
                 || matches!(op, Op::Jump(to) if (then..otherwise).contains(to))
         };
         let mut deeds = arm.iter().zip(then..).filter(|(instr, _)| !is_idle(&instr.op));

@@ -90,7 +90,8 @@ impl<'a> Locks<'a> {
             return known;
         }
         let callers = self.check.callers(function);
-        let mut held = if callers.is_empty() || depth == MAX_DEPTH { 0 } else { Held::MAX };
+        let is_free = callers.is_empty() || depth == MAX_DEPTH || self.locks_for_itself(function);
+        let mut held = if is_free { 0 } else { Held::MAX };
         self.on_entry.insert(function, 0);
         for &call in callers.iter().filter(|call| call.function != function) {
             if held != 0 {
@@ -101,6 +102,14 @@ impl<'a> Locks<'a> {
         held = if held == Held::MAX { 0 } else { held };
         self.on_entry.insert(function, held);
         held
+    }
+
+    /// Whether other files call `function`, and it takes a lock of its own. It then relies on no
+    /// caller's lock, and the library's users may call it with none.
+    fn locks_for_itself(&mut self, function: FunctionId) -> bool {
+        let file = |function: FunctionId| self.check.program[function].span.file;
+        self.check.callers(function).iter().any(|call| file(call.function) != file(function))
+            && self.changes(function, 0).before.iter().flatten().any(|change| change.taken != 0)
     }
 
     fn before(&mut self, site: Site) -> Change {

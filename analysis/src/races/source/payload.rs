@@ -13,7 +13,7 @@ use crate::races::Check;
 pub(super) fn has_payload(check: &Check, all: &Accesses, side: &Side, other: &Side) -> bool {
     let is_data = |side: &Side| side.first.written == Written::Unknown;
     let is_awaited = |test: &Access, flag: &Access| {
-        only_retries(check, all, test, &Position::start(test.site), flag)
+        only_retries(check, all, test, &Position::start(test.site), None, flag)
     };
     let stored = flags(check, all, side, other).into_iter().any(|(flag, test)| {
         // A slot is of use only with the index that publishes it.

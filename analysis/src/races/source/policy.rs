@@ -12,7 +12,7 @@ use super::retries::{is_guess, only_retries};
 use super::sides::Side;
 use super::waking::only_wakes_needlessly;
 use super::walk::Position;
-use crate::ir::{BinaryOp, Expr, Local, Op, Pc, Site, VariableId};
+use crate::ir::{BinaryOp, Expr, Op, Pc, Site, VariableId};
 use crate::races::Check;
 
 pub(super) struct Policy<'a> {
@@ -21,7 +21,7 @@ pub(super) struct Policy<'a> {
     likelihood: Likelihood<'a>,
     locks: Locks<'a>,
     plain: Plain<'a>,
-    retries: FxHashMap<(Position, Written, Option<i64>), bool>,
+    retries: FxHashMap<(Position, VariableId, Written, Option<i64>), bool>,
     /// For a cell that has one writing thread, the functions that must be that thread's.
     owners: FxHashMap<VariableId, Functions>,
 }
@@ -126,9 +126,10 @@ impl<'a> Policy<'a> {
 
     fn only_retries(&mut self, side: &Side, missed: &Access) -> bool {
         let (check, all) = (self.check, self.all);
-        let known =
-            self.retries.entry((side.at.clone(), missed.written, expected(check, missed.site)));
-        *known.or_insert_with(|| only_retries(check, all, &side.second, &side.at, missed))
+        let Side { first, second, at } = side;
+        let key = (at.clone(), first.cell, missed.written, expected(check, missed.site));
+        let retries = || only_retries(check, all, second, at, Some(first.cell), missed);
+        *self.retries.entry(key).or_insert_with(retries)
     }
 
     /// Whether the second access raises a flag or a count.
@@ -210,8 +211,7 @@ impl<'a> Policy<'a> {
         let innermost = side.calls_of_second().last().map(|call| call.function);
         let is_checked_first = |caller| side.at.has_wrapped && owners.contains(&caller);
         // A locked step just before the load expects other writers, unless this is the counter.
-        let function = side.second.site.function;
-        let counts = |it: &Access| it.site.function == function && is_increment(check, all, it);
+        let counts = |store: &Access| is_computed_from(check, store, &side.second);
         side.second.element.is_none()
             && (side.first.kind == Kind::Store
                 || side.at.distance > 0
@@ -270,9 +270,12 @@ impl<'a> Policy<'a> {
 
 /// Whether `store` writes a value that its function computed from a load of the same cell.
 fn is_increment(check: &Check, all: &Accesses, store: &Access) -> bool {
+    all.of(store.cell).iter().any(|load| is_computed_from(check, store, load))
+}
+
+fn is_computed_from(check: &Check, store: &Access, load: &Access) -> bool {
     let function = store.site.function;
     let Op::Write { value, .. } = &check.program[store.site].op else { return false };
-    let loads = all.of(store.cell).iter().filter(|load| load.site.function == function);
-    let mut results = loads.filter_map(|load| load.result);
-    results.any(|result: Local| uses(value, &dependents(check, function, result)))
+    load.site.function == function
+        && load.result.is_some_and(|result| uses(value, &dependents(check, function, result)))
 }

@@ -3,7 +3,7 @@
 use super::accesses::{Access, Accesses, Kind, Written, expected};
 use super::decisions::{dependents, uses};
 use super::walk::{Guide, Known, Position, Step, walk};
-use crate::ir::{Expr, FunctionId, Local, Note, Op, Site, Update};
+use crate::ir::{Expr, FunctionId, Local, Note, Op, Site, Update, VariableId};
 use crate::races::Check;
 
 /// The most old values of a cell that are tried.
@@ -71,12 +71,14 @@ fn snapshots(
 }
 
 /// Whether `reader`, if it misses `write`, does nothing before it looks again: it only spins, or
-/// checks once more. `at` is where it stands.
+/// checks once more. `at` is where it stands, and `announced` the cell that its thread has just
+/// written.
 pub(super) fn only_retries(
     check: &Check,
     all: &Accesses,
     reader: &Access,
     at: &Position,
+    announced: Option<VariableId>,
     write: &Access,
 ) -> bool {
     let Some(result) = reader.result else { return false };
@@ -93,7 +95,10 @@ pub(super) fn only_retries(
             }
             _ => Some(old),
         };
-        let mut retry = Retry { check, all, reader, acts: false };
+        // An old count may as well equal what it is compared with, as a ring's tail does its head.
+        // A thread that goes on to take back its announcement was not spinning for a turn.
+        let announced = announced.filter(|_| old == Known::Behind);
+        let mut retry = Retry { check, all, reader, announced, acts: false };
         let mut known = Vec::from_iter(found.map(|known| (reader.site.function, result, known)));
         // A load that checks an earlier one, and misses a write, finds the same again.
         if old == Known::Behind && reader.kind == Kind::Load {
@@ -144,6 +149,7 @@ struct Retry<'a> {
     check: &'a Check,
     all: &'a Accesses<'a>,
     reader: &'a Access<'a>,
+    announced: Option<VariableId>,
     /// Some path does something else first.
     acts: bool,
 }
@@ -158,6 +164,8 @@ impl Guide for Retry<'_> {
                 return Step::Stop;
             }
         }
+        self.acts |=
+            access.is_some_and(|it| Some(it.cell) == self.announced && it.written == Written::Less);
         self.acts |= match op {
             Op::Write { .. } => !self.check.point(at.site).locked,
             Op::Note(Note::Opaque(_) | Note::Sleep) | Op::Call { .. } => true,

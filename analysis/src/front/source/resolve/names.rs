@@ -1,6 +1,7 @@
 //! Finds what a name stands for. Where several things have it, the nearest one wins, so that
 //! unrelated programs in one workspace stay apart.
 
+use super::library::{self, Kind};
 use super::{Index, Item, ItemId, Ty};
 use crate::front::source::syntax::{FunctionKind, Name, Signature, Storage, Type};
 
@@ -50,7 +51,12 @@ impl Index {
         if qualifier.first().is_some_and(|first| first == "std") {
             return Meaning::Outside(name.clone());
         }
-        match self.nearest_item(from, qualifier, name, wanted) {
+        // `Mutex::scoped_lock` is the guard of an unknown mutex, not of the nearest that has one.
+        let is_anothers_guard = |&item: &Item| {
+            library::kind(name, false) == Some(Kind::Guard)
+                && qualifier.last().is_some_and(|it| self.scope_of(item).last() != Some(it))
+        };
+        match self.nearest_item(from, qualifier, name, wanted).filter(|it| !is_anothers_guard(it)) {
             Some(item) => Meaning::Item(item),
             None => Meaning::Outside(name.clone()),
         }
