@@ -19,6 +19,13 @@ struct Placed {
     within: Option<TextRange>,
 }
 
+/// The tokens that one line of the source gives.
+pub(super) struct Line {
+    /// In the expanded text, without the space after them.
+    pub(super) bytes: Range<usize>,
+    pub(super) indent: usize,
+}
+
 impl Placed {
     fn outermost(&self) -> TextRange {
         self.within.unwrap_or(self.range)
@@ -30,6 +37,40 @@ impl Expanded {
     pub(super) fn push(&mut self, text: &str, range: TextRange, within: Option<TextRange>) {
         self.tokens.push(Placed { start: self.text.len(), range, within });
         self.text.push_str(text);
+    }
+
+    fn token_text(&self, index: usize) -> &str {
+        let end = self.tokens.get(index + 1).map_or(self.text.len(), |next| next.start);
+        self.text[self.tokens[index].start..end].trim_ascii_end()
+    }
+
+    /// `written` is the source. A macro's use stays on the line where it starts.
+    pub(super) fn lines(&self, written: &str) -> Vec<Line> {
+        const TAB_WIDTH: usize = 4;
+        let (mut lines, mut previous) = (Vec::<Line>::new(), 0);
+        for (index, token) in self.tokens.iter().enumerate() {
+            let (place, end) = (token.outermost(), token.start + self.token_text(index).len());
+            let gap = written.get(previous..place.start().into()).unwrap_or_default();
+            previous = previous.max(place.end().into());
+            match (gap.rsplit_once(['\n', '\r']), lines.last_mut()) {
+                (None, Some(line)) => line.bytes.end = end,
+                (split, _) => {
+                    let margin = split.map_or(gap, |(_, last)| last).bytes();
+                    let margin = margin.take_while(u8::is_ascii_whitespace);
+                    let indent = margin.map(|it| if it == b'\t' { TAB_WIDTH } else { 1 }).sum();
+                    lines.push(Line { bytes: token.start..end, indent });
+                }
+            }
+        }
+        lines
+    }
+
+    /// The marks among these bytes that are in no literal, each with its offset.
+    pub(super) fn punctuation(&self, bytes: Range<usize>) -> impl Iterator<Item = (usize, u8)> {
+        let tokens = self.indices(bytes).map(|at| (self.tokens[at].start, self.token_text(at)));
+        let code = tokens.filter(|(_, text)| !text.contains(['"', '\'']));
+        let bytes = code.flat_map(|(start, text)| (start..).zip(text.bytes()));
+        bytes.filter(|(_, byte)| byte.is_ascii_punctuation())
     }
 
     /// The tokens that these bytes of the text touch: at least one, unless there are none at all.

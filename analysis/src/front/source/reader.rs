@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use text_size::TextRange;
-use tree_sitter::{Language, Node as Tree, Parser};
+use tree_sitter::Node as Tree;
 
 use super::expanded::Expanded;
+use super::recovery::lost_code;
 use super::syntax::{
     Code, Declarations, Definition, FileSyntax, Limit, MAX_DEPTH, Name, Node, NodeId, Statement,
     with_stack,
@@ -29,12 +30,6 @@ pub(super) struct Reader<'a, Around> {
     /// The function that `code` belongs to. An initializer's code has none.
     function: Option<TextRange>,
     depth: usize,
-}
-
-pub(crate) fn parse(text: &str, grammar: impl Into<Language>) -> tree_sitter::Tree {
-    let mut parser = Parser::new();
-    parser.set_language(&grammar.into()).expect("the grammar suits this tree-sitter");
-    parser.parse(text, None).expect("nothing cancels the parse")
 }
 
 pub(super) fn children(tree: Tree<'_>) -> Vec<Tree<'_>> {
@@ -75,11 +70,12 @@ impl<'a, Around: Clone> Reader<'a, Around> {
         }
     }
 
-    pub(super) fn finish(self, directives: Vec<TextRange>) -> FileSyntax {
+    pub(super) fn finish(self, root: Tree<'_>, directives: Vec<TextRange>) -> FileSyntax {
         let nesting = self.too_deep.map(|range| (Limit::Nesting, TextRange::empty(range.start())));
         let expansion = self.source.abandoned.map(|range| (Limit::Expansion, range));
+        let lost = lost_code(root).map(|bytes| (Limit::Grammar, self.source.source(bytes)));
         FileSyntax {
-            limits: nesting.into_iter().chain(expansion).collect(),
+            limits: [nesting, expansion, lost].into_iter().flatten().collect(),
             declarations: Arc::new(self.declarations),
             definitions: self.definitions,
             directives,

@@ -149,3 +149,28 @@ fn a_limit_that_is_met_is_said() {
     check(&format!("//- a.c\n{doubling}void f(void) {{ M39; }} //~ limit"));
     check("//- a.rs\nmacro_rules! m { () => { m!(); m!(); } }\nfn f() { m!(); } //~ limit");
 }
+
+#[test]
+fn code_that_cannot_be_parsed_is_said() {
+    check("//- a.rs\nfn (a: u8) -> { let; } //~ limit\n");
+}
+
+#[test]
+fn a_half_typed_line_leaves_the_warnings_in_place() {
+    const RUST: &[&str] = &["fn half(", "struct S {", "f(a,", "let x =", "if a.", "impl", "@@"];
+    const C: &[&str] = &["int half(", "void f(void) {", "f(a,", "x =", "if (a", "\"abc", "@@"];
+    for (name, text) in programs("source").into_iter().filter(|it| it.0.contains("/bug.")) {
+        let lines: Vec<&str> = text.lines().collect();
+        let expected = Fixture::new(&text).races().len();
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut blanks: Vec<usize> =
+            (1..lines.len() - 1).filter(|&at| lines[at].is_empty()).collect();
+        for typed in if name.ends_with(".rs") { RUST } else { C } {
+            random.shuffle(&mut blanks);
+            let (at, next) = (blanks[0], lines[blanks[0] + 1]);
+            let typed = format!("{}{typed}", &next[..next.len() - next.trim_start().len()]);
+            let edited = [&lines[..at], &[&typed], &lines[at + 1..]].concat().join("\n");
+            assert_eq!(Fixture::new(&edited).races().len(), expected, "{name}:{at}: {typed}");
+        }
+    }
+}

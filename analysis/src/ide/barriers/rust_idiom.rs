@@ -3,7 +3,7 @@
 use tree_sitter::Node;
 
 use super::Fence;
-use crate::front::source::reader::parse;
+use crate::front::source::recovery::parse;
 use crate::front::source::rust::imports::imported;
 use crate::{Analysis, SourceFile, Span, TextEdit, TextRange, TextSize};
 
@@ -17,7 +17,7 @@ struct Import<'t> {
 impl Analysis {
     pub(super) fn rust_fence(&self, gap: Span) -> Fence {
         let file = &self.files[gap.file];
-        let tree = parse(file.text(), tree_sitter_rust::LANGUAGE);
+        let tree = parse(file.text(), &tree_sitter_rust::LANGUAGE.into());
         let imports = imports_at(tree.root_node(), file.text(), gap.range.start().into());
         let name_of =
             |end: &str| imports.iter().find(|it| it.path.ends_with(end)).map(|it| it.name);

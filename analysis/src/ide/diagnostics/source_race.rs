@@ -33,6 +33,7 @@ pub(super) fn limit_met(limit: Limit, span: Span) -> Diagnostic {
         Limit::Expansion => "this macro expands too far, so its code is not checked, and that of \
                              later macros in the file may not be"
             .to_owned(),
+        Limit::Grammar => "this code could not be parsed, so it may not be checked".to_owned(),
     };
     Diagnostic::new(Code::Limit, Severity::Information, span, message)
 }

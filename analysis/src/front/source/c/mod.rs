@@ -12,21 +12,22 @@ mod types;
 
 use tree_sitter::Node as Tree;
 
-use super::reader::{binary_op, child, children, field, fields, parse, unplaced};
+use super::reader::{binary_op, child, children, field, fields, unplaced};
+use super::recovery::parse_mended;
 use super::syntax::{FileSyntax, Name};
 use crate::db::{Db, File};
 
 pub(crate) fn read(db: &dyn Db, file: File) -> FileSyntax {
     let source = preprocess::preprocess(db, file);
     let cpp = preprocess::is_cpp(db, file);
-    let tree =
-        parse(&source.text, if cpp { tree_sitter_cpp::LANGUAGE } else { tree_sitter_c::LANGUAGE });
+    let grammar = if cpp { tree_sitter_cpp::LANGUAGE } else { tree_sitter_c::LANGUAGE };
+    let tree = parse_mended(&source, file.source(db).text(), &grammar.into());
     let file_name = file.path(db).file_name().unwrap_or_default().to_string_lossy().into();
     let mut reader =
         Reader::new(&source, Surroundings { cpp, file_name, ..Surroundings::default() });
     reader.items(tree.root_node());
     reader.declarations.includes = preprocess::headers(db, file);
-    reader.finish(preprocess::our_comments(file.source(db).text()))
+    reader.finish(tree.root_node(), preprocess::our_comments(file.source(db).text()))
 }
 
 type Reader<'a> = super::reader::Reader<'a, Surroundings>;

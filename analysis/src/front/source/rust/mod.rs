@@ -10,16 +10,17 @@ mod patterns;
 mod tests;
 mod types;
 
-use super::reader::{binary_op, child, children, field, fields, parse, unplaced};
+use super::reader::{binary_op, child, children, field, fields, unplaced};
+use super::recovery::parse_mended;
 use super::syntax::{FileSyntax, Name, Type};
 use crate::db::{Db, File};
 
 pub(crate) fn read(db: &dyn Db, file: File) -> FileSyntax {
     let (source, comments) = expand::expand(db, file);
-    let tree = parse(&source.text, tree_sitter_rust::LANGUAGE);
+    let tree = parse_mended(&source, file.source(db).text(), &tree_sitter_rust::LANGUAGE.into());
     let mut reader = Reader::new(&source, Surroundings::default());
     reader.items(tree.root_node());
-    reader.finish(comments)
+    reader.finish(tree.root_node(), comments)
 }
 
 type Reader<'a> = super::reader::Reader<'a, Surroundings>;

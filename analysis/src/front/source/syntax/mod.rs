@@ -37,6 +37,8 @@ pub(crate) enum Limit {
     Nesting,
     /// A macro gives too much, or too deeply.
     Expansion,
+    /// A block is in no function or type that the parser could make out.
+    Grammar,
 }
 
 /// A function's place in its file, and its code.
