@@ -5,11 +5,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::accesses::{Accesses, Kind};
 use super::sides::Side;
+use super::walk::Position;
 use crate::ir::{Site, VariableId};
 use crate::races::Check;
 
 /// The most accesses between the two of one side.
-pub(super) const MAX_DISTANCE: u16 = 8;
+const MAX_DISTANCE: u16 = 8;
 /// Each place that writes either cell costs one. These figures are fitted to `tests/corpus`.
 const MAX_COST: usize = 23;
 /// Where the load is the store's very next access, even the busiest cells cost no more.
@@ -19,6 +20,28 @@ const COST_OF_AN_ACCESS: usize = 3;
 const COST_OF_A_NEXT_ROUND: usize = 3;
 /// Cells that are written in more places than this are a container's, and no handshake's alone.
 const MAX_PLACES_OF_FLAGS: usize = 6;
+
+/// What a side may cost, and still be part of a cycle that is worth a warning.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Allowance {
+    /// If no access and no turn of a loop comes between its two.
+    near: usize,
+    far: usize,
+}
+
+impl Allowance {
+    pub(super) const ANY: Allowance = Allowance { near: usize::MAX, far: usize::MAX };
+
+    /// Whether no side that goes on from `at` is within it.
+    pub(super) fn is_spent(self, check: &Check, at: &Position) -> bool {
+        // The calls that it is inside may yet return, and then cost nothing.
+        at.distance > MAX_DISTANCE || cost(check, at, &[]) > self.at(at)
+    }
+
+    fn at(self, at: &Position) -> usize {
+        if at.distance == 0 && !at.has_wrapped { self.near } else { self.far }
+    }
+}
 
 pub(super) struct Likelihood<'a> {
     check: &'a Check,
@@ -32,12 +55,24 @@ impl<'a> Likelihood<'a> {
         Likelihood { check, all, places: FxHashMap::default() }
     }
 
+    /// For a side that stores to `stored` and loads `loaded`.
+    pub(super) fn allowance(&mut self, stored: VariableId, loaded: VariableId) -> Allowance {
+        let places = self.places(stored) + self.places(loaded);
+        let near = MAX_COST - places.min(MAX_COST_OF_PLACES);
+        Allowance { near, far: MAX_COST.saturating_sub(places) }
+    }
+
+    /// What `side` leaves for the other side, unless it costs too much by itself.
+    pub(super) fn rest(&mut self, side: &Side) -> Option<Allowance> {
+        let whole = self.allowance(side.first.cell, side.second.cell).at(&side.at);
+        let rest = whole.checked_sub(cost(self.check, &side.at, side.calls_of_second()))?;
+        Some(Allowance { near: rest, far: rest })
+    }
+
     pub(super) fn is_far_fetched(&mut self, side: &Side, other: &Side) -> bool {
         let places = self.places(side.first.cell) + self.places(side.second.cell);
-        let length = self.cost(side) + self.cost(other);
-        let is_next = side.at.distance == 0 && !side.at.has_wrapped;
-        let crowding = if is_next { places.min(MAX_COST_OF_PLACES) } else { places };
-        length > 0 && length + crowding > MAX_COST
+        let length = cost(self.check, &other.at, other.calls_of_second());
+        self.rest(side).is_none_or(|rest| length > rest.far)
             || places > MAX_PLACES_OF_FLAGS && (self.runs_alone(side) || self.runs_alone(other))
     }
 
@@ -56,22 +91,21 @@ impl<'a> Likelihood<'a> {
             spans.collect::<FxHashSet<_>>().len()
         })
     }
+}
 
-    fn cost(&self, side: &Side) -> usize {
-        let check = self.check;
-        // A wrapper of one access or call adds nothing to what a reader must follow.
-        let does_more = |&&call: &&Site| {
-            check.callee(call).is_some_and(|callee| {
-                let acts = |&site: &Site| {
-                    let effect = check.point(site).effect;
-                    check.callee(site).is_none() || effect.starts_plain || effect.syncs
-                };
-                check.events(callee).filter(acts).nth(1).is_some()
-            })
-        };
-        let calls = side.at.route.left.iter().chain(&side.at.route.entered);
-        COST_OF_A_CALL * calls.filter(does_more).count()
-            + COST_OF_AN_ACCESS * usize::from(side.at.distance)
-            + COST_OF_A_NEXT_ROUND * usize::from(side.at.has_wrapped)
-    }
+/// The cost of the way to `at`, counting these of the calls that it is inside.
+fn cost(check: &Check, at: &Position, entered: &[Site]) -> usize {
+    // A wrapper of one access or call adds nothing to what a reader must follow.
+    let does_more = |&&call: &&Site| {
+        check.callee(call).is_some_and(|callee| {
+            let acts = |&site: &Site| {
+                let effect = check.point(site).effect;
+                check.callee(site).is_none() || effect.starts_plain || effect.syncs
+            };
+            check.events(callee).filter(acts).nth(1).is_some()
+        })
+    };
+    COST_OF_A_CALL * at.route.left.iter().chain(entered).filter(does_more).count()
+        + COST_OF_AN_ACCESS * usize::from(at.distance)
+        + COST_OF_A_NEXT_ROUND * usize::from(at.has_wrapped)
 }

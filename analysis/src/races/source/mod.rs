@@ -20,12 +20,13 @@ mod walk;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use rustc_hash::FxHashMap;
+use rayon::prelude::*;
 
 use self::accesses::{Access, Accesses, Functions, Kind, Written};
 use self::decisions::loads_pointer;
+use self::likelihood::Allowance;
 use self::policy::Policy;
-use self::sides::{Side, Sides};
+use self::sides::{Goal, Side, Sides};
 use super::Check;
 use super::cells::{Cells, Target};
 use super::chains::Chains;
@@ -65,44 +66,29 @@ pub(crate) fn races(
     let cells = hints.then(|| Cells::new(check));
     let runners = cells.as_ref().map(|cells| (cells, Runners::new(check, cells)));
     let mut weaker = runners.as_ref().map(|(cells, runners)| (*cells, Chains::new(cells, runners)));
-    let mut closers: FxHashMap<(VariableId, VariableId), Vec<Side>> = FxHashMap::default();
+    let candidates = candidates(check, &all, &meetings, thread_locals, hints);
+    let mut open = overtaken_stores(check, &all, &sides, &mut policy, candidates);
+    open.retain(|side| meetings.contains(&side.at.meeting()) && policy.may_open(side));
+    let closers = closers(&sides, &mut policy, &open);
     let mut cycles: BTreeMap<Pair, Cycle> = BTreeMap::new();
     let mut found = BTreeMap::new();
-    for (site, loaded) in candidates(check, &all, &meetings, thread_locals, hints) {
-        let Some(&store) = all.at(site) else { continue };
-        if closers.get(&(loaded, store.cell)).is_some_and(Vec::is_empty)
-            && !hints
-            && !(store.written == Written::Unknown
-                && all.of(loaded).iter().any(|it| loads_pointer(check, it)))
-        {
+    for side in open {
+        let (pair, within) = (side.pair(), side.at.meeting());
+        if cycles.contains_key(&pair) {
             continue;
         }
-        for side in sides.overtaking(store, loaded) {
-            let (pair, within) = (side.pair(), side.at.meeting());
-            if cycles.contains_key(&pair) || !meetings.contains(&within) || !policy.may_open(&side)
-            {
-                continue;
-            }
-            // Last, since no sync ends the walks of other sides.
-            let others = closers.entry((loaded, store.cell)).or_insert_with(|| {
-                let mut others = sides.closing(loaded, store.cell);
-                others.retain(|other| policy.may_close(other));
-                others
-            });
-            // A cycle with other code is easier to believe than one with the same function.
-            let is_own = |other: &&Side| {
-                check.program[other.at.meeting()].span == check.program[within].span
-            };
-            let mut sorted =
-                others.iter().filter(|it| !is_own(it)).chain(others.iter().filter(is_own));
-            let other = sorted.find(|other| policy.is_harmful(&side, other)).cloned();
-            if let Some(other) = other.or_else(|| policy.reclaimer(&side)) {
-                cycles.insert(pair, Cycle { side, other });
-            } else if let Some((cells, chains)) = weaker.as_mut().filter(|_| others.is_empty())
-                && let Some(other) = suspicion(&all, cells, chains, &side)
-            {
-                found.insert(pair, SourceRace { pair, within, other });
-            }
+        let others = closers.get(&(side.second.cell, side.first.cell)).map_or(&[][..], |it| it);
+        // A cycle with other code is easier to believe than one with the same function.
+        let is_own =
+            |other: &&Side| check.program[other.at.meeting()].span == check.program[within].span;
+        let mut sorted = others.iter().filter(|it| !is_own(it)).chain(others.iter().filter(is_own));
+        let other = sorted.find(|other| policy.is_harmful(&side, other)).cloned();
+        if let Some(other) = other.or_else(|| policy.reclaimer(&side)) {
+            cycles.insert(pair, Cycle { side, other });
+        } else if let Some((cells, chains)) = weaker.as_mut().filter(|_| others.is_empty())
+            && let Some(other) = suspicion(&all, cells, chains, &side)
+        {
+            found.insert(pair, SourceRace { pair, within, other });
         }
     }
     let mut cycles: Vec<Cycle> = cycles.into_values().collect();
@@ -113,6 +99,49 @@ pub(crate) fn races(
         found.extend(own.map(|cycle| (cycle.side.pair(), cycle.race())));
     }
     found.into_values().collect()
+}
+
+/// Each way from a candidate's store to a load of its cell.
+fn overtaken_stores<'a>(
+    check: &Check,
+    all: &Accesses<'a>,
+    sides: &Sides<'a>,
+    policy: &mut Policy,
+    candidates: BTreeSet<(Site, VariableId)>,
+) -> Vec<Side<'a>> {
+    let with_goal = |(site, cell)| {
+        let store = *all.at(site)?;
+        let may_be_hazard_pointer = store.written == Written::Unknown
+            && all.of(cell).iter().any(|load| loads_pointer(check, load));
+        let allowance = match may_be_hazard_pointer {
+            true => Allowance::ANY,
+            false => policy.likelihood.allowance(store.cell, cell),
+        };
+        Some((store, Goal { cell, allowance }))
+    };
+    let walks: Vec<_> = candidates.into_iter().filter_map(with_goal).collect();
+    walks.into_par_iter().flat_map_iter(|(store, goal)| sides.overtaking(store, goal)).collect()
+}
+
+/// What may close a cycle with one of the `open` sides, by the cell that it writes and the next.
+fn closers<'a>(
+    sides: &Sides<'a>,
+    policy: &mut Policy<'a>,
+    open: &[Side<'a>],
+) -> BTreeMap<(VariableId, VariableId), Vec<Side<'a>>> {
+    let mut allowances = BTreeMap::new();
+    for side in open {
+        if let Some(rest) = policy.likelihood.rest(side) {
+            let most = allowances.entry((side.second.cell, side.first.cell)).or_insert(rest);
+            *most = rest.max(*most);
+        }
+    }
+    let walk = |((written, cell), allowance)| {
+        ((written, cell), sides.closing(written, Goal { cell, allowance }))
+    };
+    let mut found: BTreeMap<_, Vec<Side>> = allowances.into_par_iter().map(walk).collect();
+    found.values_mut().for_each(|others| others.retain(|other| policy.may_close(other)));
+    found
 }
 
 struct Cycle<'a> {

@@ -18,7 +18,7 @@ use crate::races::Check;
 pub(super) struct Policy<'a> {
     check: &'a Check,
     all: &'a Accesses<'a>,
-    likelihood: Likelihood<'a>,
+    pub(super) likelihood: Likelihood<'a>,
     locks: Locks<'a>,
     plain: Plain<'a>,
     retries: FxHashMap<(Position, VariableId, Written, Option<i64>), bool>,

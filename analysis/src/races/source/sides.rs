@@ -2,12 +2,11 @@
 
 use std::sync::OnceLock;
 
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::accesses::{Access, Accesses, Kind};
 use super::approaches::{AfterReturn, Approaches};
-use super::likelihood::MAX_DISTANCE;
+use super::likelihood::Allowance;
 use super::walk::{Guide, Position, Step, walk};
 use crate::ir::{FunctionId, Note, Op, Pair, Primitive, Site, Update, VariableId};
 use crate::races::Check;
@@ -67,6 +66,13 @@ pub(super) fn precedes(first: &[Site], second: &[Site]) -> bool {
     parting.is_some_and(|(a, b)| a.function == b.function && a.pc < b.pc)
 }
 
+/// The cell that a walk looks for, and how far it may go.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Goal {
+    pub(super) cell: VariableId,
+    pub(super) allowance: Allowance,
+}
+
 pub(super) struct Sides<'a> {
     check: &'a Check,
     all: &'a Accesses<'a>,
@@ -80,33 +86,29 @@ impl<'a> Sides<'a> {
         Sides { check, all, approaches }
     }
 
-    /// The loads of `cell` that can run while `store` is still buffered.
-    pub(super) fn overtaking(&self, store: Access<'a>, cell: VariableId) -> Vec<Side<'a>> {
-        self.follow(store, cell, true)
+    /// The loads of the goal's cell that can run while `store` is still buffered.
+    pub(super) fn overtaking(&self, store: Access<'a>, goal: Goal) -> Vec<Side<'a>> {
+        self.follow(store, goal, true)
     }
 
-    /// The first accesses to `cell` after each write of `written`, with no sleep between and no
-    /// fence that drains other threads' buffers.
-    pub(super) fn closing(&self, written: VariableId, cell: VariableId) -> Vec<Side<'a>> {
+    /// The first accesses to the goal's cell after each write of `written`, with no sleep between
+    /// and no fence that drains other threads' buffers.
+    pub(super) fn closing(&self, written: VariableId, goal: Goal) -> Vec<Side<'a>> {
         let mut instances: FxHashMap<Span, usize> = FxHashMap::default();
         let is_needed = |write: &&Access| {
             let count = instances.entry(self.check.program.span(write.site)).or_default();
             *count += 1;
             *count <= MAX_INSTANCES_OF_A_WRITE
         };
-        let writes: Vec<&Access> = self.all.writes(written).filter(is_needed).collect();
-        // No sync ends these walks, so they take most of the time after an edit.
-        let (mut found, next_calls): (Vec<Side>, _) = rayon::join(
-            || writes.par_iter().flat_map_iter(|&&write| self.unfenced(write, cell)).collect(),
-            || self.next_calls(written, cell),
-        );
-        found.extend(next_calls);
+        let writes = self.all.writes(written).filter(is_needed);
+        let mut found: Vec<Side> = writes.flat_map(|&write| self.unfenced(write, goal)).collect();
+        found.extend(self.next_calls(written, goal));
         found.sort_by_key(Side::length);
         found
     }
 
-    fn unfenced(&self, write: Access<'a>, cell: VariableId) -> Vec<Side<'a>> {
-        let mut sides = self.follow(write, cell, false);
+    fn unfenced(&self, write: Access<'a>, goal: Goal) -> Vec<Side<'a>> {
+        let mut sides = self.follow(write, goal, false);
         let end = |side: &Side| (side.second.site, side.at.has_wrapped);
         let fenced: Vec<_> = sides.iter().filter(|side| side.at.is_marked).map(end).collect();
         // A fence on one way there is meant for all, but one in a later round is not.
@@ -114,9 +116,9 @@ impl<'a> Sides<'a> {
         sides
     }
 
-    /// A thief loads `written`, loads `cell` and then exchanges `written`. Its next call, or another
+    /// A thief loads `written`, loads the goal's cell and then exchanges `written`. Its next call, or another
     /// thief's, closes the cycle even though no loop in the source says so.
-    fn next_calls(&self, written: VariableId, cell: VariableId) -> Vec<Side<'a>> {
+    fn next_calls(&self, written: VariableId, goal: Goal) -> Vec<Side<'a>> {
         let (check, all) = (self.check, self.all);
         let mut found = Vec::new();
         let is_exchange = |it: &&Access| {
@@ -144,7 +146,7 @@ impl<'a> Sides<'a> {
                 continue;
             }
             started.push(look.site.function);
-            for side in self.follow(look, cell, false) {
+            for side in self.follow(look, goal, false) {
                 let end = *side.calls_of_second().first().unwrap_or(&side.second.site);
                 let Position { has_wrapped, is_marked, route, .. } = &side.at;
                 if !has_wrapped
@@ -163,13 +165,13 @@ impl<'a> Sides<'a> {
         found
     }
 
-    fn follow(&self, first: Access<'a>, cell: VariableId, is_buffered: bool) -> Vec<Side<'a>> {
-        let (check, all) = (self.check, self.all);
+    fn follow(&self, first: Access<'a>, goal: Goal, is_buffered: bool) -> Vec<Side<'a>> {
+        let (check, all, cell) = (self.check, self.all, goal.cell);
         let target =
             self.approaches[cell.index()].get_or_init(|| Approaches::new(check, all, cell));
         let (after_return, found) = Default::default();
         let mut guide =
-            Follower { check, all, first, cell, is_buffered, target, after_return, found };
+            Follower { check, all, first, goal, is_buffered, target, after_return, found };
         if target.is_after(first.site, &mut guide.after_return) {
             walk(check, &Position::start(first.site), &[], &mut guide);
         }
@@ -183,7 +185,7 @@ struct Follower<'a, 'b> {
     check: &'a Check,
     all: &'a Accesses<'a>,
     first: Access<'a>,
-    cell: VariableId,
+    goal: Goal,
     /// Whether the walk ends when the buffer drains.
     is_buffered: bool,
     target: &'b Approaches<'a>,
@@ -193,7 +195,7 @@ struct Follower<'a, 'b> {
 
 impl Follower<'_, '_> {
     fn visit_access(&mut self, at: &Position) -> Step {
-        let Some(&second) = self.all.at(at.site).filter(|it| it.cell == self.cell) else {
+        let Some(&second) = self.all.at(at.site).filter(|it| it.cell == self.goal.cell) else {
             return Step::Go;
         };
         let is_same =
@@ -215,7 +217,10 @@ impl Follower<'_, '_> {
 impl Guide for Follower<'_, '_> {
     fn visit(&mut self, at: &Position, op: &Op) -> Step {
         let drains = || !self.check.point(at.site).effect.returning.unsynced;
-        if at.distance > MAX_DISTANCE || self.is_buffered && drains() {
+        // A marked way has to be found at any cost, since it speaks for the shorter ones.
+        let allowance = if at.is_marked { Allowance::ANY } else { self.goal.allowance };
+        let may_cost = op.place().is_some() || matches!(op, Op::Call { .. } | Op::Return(_));
+        if may_cost && allowance.is_spent(self.check, at) || self.is_buffered && drains() {
             return Step::Stop;
         }
         match op {
