@@ -1,7 +1,5 @@
 //! The salsa queries that join the front ends to the static check.
 
-use rayon::prelude::*;
-
 use crate::db::{Db, File};
 use crate::front::orf;
 use crate::front::source::{self, Sources};
@@ -33,7 +31,7 @@ impl Analysis {
         match unit {
             Unit::Model(file) => model_check(&self.db, self.input(file)),
             Unit::C | Unit::Rust => {
-                self.read_in_parallel(unit);
+                source::read_in_parallel(&self.db, unit);
                 source_check(&self.db, Sources::new(&self.db, unit))
             }
         }
@@ -50,15 +48,6 @@ impl Analysis {
             OtherSide::Direct { pair: other, .. } if race.pair == pair => Some(other),
             _ => None,
         })
-    }
-
-    fn read_in_parallel(&self, unit: Unit) {
-        if rayon::current_num_threads() > 1 {
-            let files: Vec<File> = source::files(&self.db, unit).collect();
-            files.into_par_iter().for_each_with(self.db.clone(), |db, file| {
-                source::read(db, file);
-            });
-        }
     }
 }
 

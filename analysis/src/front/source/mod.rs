@@ -6,28 +6,29 @@ mod asm;
 pub(crate) mod c;
 mod cells;
 mod expanded;
-mod instance;
+mod instances;
 mod linker;
 mod lower;
 mod reader;
 pub(crate) mod recovery;
 mod resolve;
 pub(crate) mod rust;
+mod specialization;
 pub(crate) mod syntax;
 #[cfg(test)]
 mod tests;
 mod traits;
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
-use self::instance::{Instance, Specialization};
+use rayon::prelude::*;
+
+use self::instances::Instances;
 pub(crate) use self::linker::Linked;
-use self::lower::{Links, Surroundings};
+use self::lower::Surroundings;
 use self::resolve::Index;
-use self::syntax::{Code, Declarations, FileSyntax, Type};
-use self::traits::Traits;
-use crate::db::{Db, File, Project};
-use crate::ir::Body;
+use self::syntax::{Declarations, FileSyntax};
+use crate::db::{Database, Db, File, Project};
 use crate::text::Language;
 use crate::workspace::Unit;
 
@@ -47,6 +48,11 @@ pub(crate) fn files(db: &dyn Db, unit: Unit) -> impl Iterator<Item = File> {
     })
 }
 
+/// Those of [`files`] that no `cfg` leaves out.
+pub(crate) fn compiled_files(db: &dyn Db, unit: Unit) -> impl Iterator<Item = File> {
+    index(db, Sources::new(db, unit)).files()
+}
+
 #[salsa::tracked(no_eq)]
 pub(crate) fn read(db: &dyn Db, file: File) -> FileSyntax {
     match file.language(db) {
@@ -60,12 +66,6 @@ fn declarations(db: &dyn Db, file: File) -> Arc<Declarations> {
     read(db, file).declarations.clone()
 }
 
-#[salsa::tracked]
-fn code(db: &dyn Db, file: File, function: u32) -> Arc<Code> {
-    let definition = read(db, file).definitions.get(function as usize);
-    definition.map(|definition| definition.code.clone()).unwrap_or_default()
-}
-
 #[salsa::tracked(no_eq)]
 fn index<'db>(db: &'db dyn Db, sources: Sources<'db>) -> Index {
     let unit = sources.unit(db);
@@ -73,58 +73,31 @@ fn index<'db>(db: &'db dyn Db, sources: Sources<'db>) -> Index {
     Index::new(unit == Unit::Rust, files(db, unit).map(entry).collect())
 }
 
+fn surroundings<'db>(db: &'db dyn Db, sources: Sources<'db>) -> Surroundings<'db> {
+    Surroundings { index: index(db, sources), roles: Project::get(db).roles(db) }
+}
+
+/// It starts afresh when anything changes that lowering reads, but for a function's own code.
 #[salsa::tracked(no_eq)]
-fn general_instances<'db>(db: &'db dyn Db, sources: Sources<'db>) -> Vec<Instance<'db>> {
-    let instance = |function| Instance::new(db, sources, Specialization::general(function));
-    index(db, sources).functions().map(instance).collect()
+fn kept_instances<'db>(db: &'db dyn Db, sources: Sources<'db>) -> Mutex<Instances> {
+    Instances::new(surroundings(db, sources).index).into()
 }
 
-#[derive(Debug, PartialEq, Eq, salsa::SalsaValue)]
-struct Lowered<'db> {
-    name: Arc<str>,
-    /// It can run without any call that is in sight.
-    is_entry: bool,
-    body: Arc<Body>,
-    links: Links,
-    traits: Traits,
-    callees: Vec<Instance<'db>>,
-    closures: Vec<Instance<'db>>,
-}
-
-/// Reruns only when the function's own code or the unit's declarations change.
-#[salsa::tracked]
-fn lowered<'db>(db: &'db dyn Db, instance: Instance<'db>) -> Lowered<'db> {
-    let (sources, specialization) = (instance.sources(db), instance.specialization(db));
-    let (index, function) = (index(db, sources), specialization.function);
-    let around = Surroundings { index, roles: Project::get(db).roles(db) };
-    let code = code(db, index.file(function), function.index);
-    let (body, mut links, callees) = lower::lower(around, code, specialization);
-    let intern = |specialization| Instance::new(db, sources, specialization);
-    let closures = std::mem::take(&mut links.closures).into_iter().map(Specialization::of_closure);
-    Lowered {
-        name: display_name(index, specialization).into(),
-        is_entry: specialization.arguments.is_empty()
-            && (specialization.closure.is_some() || index.takes_record_publicly(function)),
-        traits: Traits::of(&body),
-        body: body.into(),
-        links,
-        callees: callees.into_iter().map(intern).collect(),
-        closures: closures.map(intern).collect(),
+/// Reads the files on all cores, where [`link`] would read one at a time.
+pub(crate) fn read_in_parallel(db: &Database, unit: Unit) {
+    if rayon::current_num_threads() > 1 {
+        let files: Vec<File> = files(db, unit).collect();
+        files.into_par_iter().for_each_with(db.clone(), |db, file| _ = read(db, file));
     }
-}
-
-/// `Type::name`, or `name`.
-fn display_name(index: &Index, specialization: &Specialization) -> String {
-    let signature = index.signature(specialization.function);
-    let owner = match &signature.owner {
-        Some(Type::Named(path, _)) => format!("{}::", path[path.len() - 1]),
-        _ => String::new(),
-    };
-    let closure = if specialization.closure.is_some() { "::{closure}" } else { "" };
-    format!("{owner}{}{closure}", signature.name)
 }
 
 #[salsa::tracked(no_eq)]
 pub(crate) fn link<'db>(db: &'db dyn Db, sources: Sources<'db>) -> Linked {
-    linker::link(db, sources, index(db, sources))
+    let around = surroundings(db, sources);
+    let (ids, files): (Vec<_>, Vec<_>) =
+        around.index.files().map(|file| (file.id(db), read(db, file))).unzip();
+    // Unwinding leaves each instance either lowered or waiting to be.
+    let mut instances = kept_instances(db, sources).lock().unwrap_or_else(PoisonError::into_inner);
+    let nodes = instances.graph(around, &files, || db.unwind_if_revision_cancelled());
+    linker::link(around, &ids, &files, &nodes)
 }

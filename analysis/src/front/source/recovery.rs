@@ -67,12 +67,17 @@ pub(super) fn lost_code(root: Node<'_>) -> Option<Range<usize>> {
     let mut pending = Vec::from_iter(root.has_error().then_some(root));
     while let Some(node) = pending.pop() {
         let children: Vec<Node<'_>> = node.children(&mut node.walk()).collect();
-        let is_block = |it: &&Node<'_>| matches!(it.kind(), "{" | "block" | "compound_statement");
-        if let Some(block) = children.iter().find(is_block).filter(|_| node.is_error()) {
+        let is_stray = |it: &&Node<'_>| match it.kind() {
+            "{" => node.is_error(),
+            "expression_statement" => it.child(0).is_some_and(|first| first.kind() == "block"),
+            kind => matches!(kind, "block" | "compound_statement"),
+        };
+        if matches!(node.kind(), "function_item" | "function_definition") {
+            continue;
+        } else if let Some(block) = children.iter().find(is_stray) {
             return Some(block.start_byte()..block.start_byte() + 1);
-        } else if !matches!(node.kind(), "function_item" | "function_definition") {
-            pending.extend(children.into_iter().rev().filter(Node::has_error));
         }
+        pending.extend(children.into_iter().rev().filter(Node::has_error));
     }
     None
 }

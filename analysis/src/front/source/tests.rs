@@ -86,12 +86,17 @@ fn an_edit_in_a_body_lowers_that_body_alone() {
     };
     let mut fixture = Fixture::new(&format!("//- a.rs\n{}//- b.rs\nfn h() {{}}", text("")));
     assert_eq!(fixture.races(), []);
+    let lowerings = |fixture: &Fixture| {
+        let db = &fixture.analysis().db;
+        super::kept_instances(db, super::Sources::new(db, fixture.unit())).lock().unwrap().lowerings
+    };
+    let before = lowerings(&fixture);
     fixture.analysis().db.take_executed();
     fixture.set("a.rs", &text("\nA.store(true, Release);"));
     assert_eq!(fixture.races().len(), 1);
     let executed = fixture.analysis().db.take_executed();
     let count = |query: &str| executed.iter().filter(|name| *name == query).count();
-    assert_eq!((count("read"), count("index"), count("lowered")), (1, 0, 1));
+    assert_eq!((count("read"), count("index"), lowerings(&fixture) - before), (1, 0, 1));
 }
 
 #[test]
@@ -152,7 +157,9 @@ fn a_limit_that_is_met_is_said() {
 
 #[test]
 fn code_that_cannot_be_parsed_is_said() {
-    check("//- a.rs\nfn (a: u8) -> { let; } //~ limit\n");
+    check("//- a.rs\nfn (a: u8) { a; } //~ limit\n");
+    check("//- a.c\nint x;\n) { x = 1; } //~ limit\n");
+    check("//- lib.rs\n#[cfg(test)] mod mocks;\n//- mocks.rs\nmock! { pub File { a; } }\n");
 }
 
 #[test]

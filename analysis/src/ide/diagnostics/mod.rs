@@ -46,7 +46,7 @@ impl Analysis {
         });
         let unused = allow::apply(&self.files, comments, &mut diagnostics);
         diagnostics.extend(unused);
-        for file in source::files(&self.db, unit) {
+        for file in source::compiled_files(&self.db, unit) {
             let limits = source::read(&self.db, file).limits.iter();
             diagnostics.extend(limits.map(|&(limit, range)| {
                 source_race::limit_met(limit, Span { file: file.id(&self.db), range })

@@ -78,24 +78,20 @@ impl Decision<'_> {
         let mut is_returned = false;
         for (instr, pc) in body.instrs.iter().zip(0..) {
             match &instr.op {
-                Op::Branch { condition, if_true, if_false }
-                    if let Some(truth) = truth_value(body, *if_true, *if_false) =>
-                {
-                    if uses(condition, &locals)
-                        && !locals.contains(truth.index())
-                        && self.turns_on(function, truth, calls)
-                    {
+                Op::Branch { condition, if_true, if_false } if uses(condition, &locals) => {
+                    let matters = match truth_value(body, *if_true, *if_false) {
+                        Some(truth) => {
+                            !locals.contains(truth.index()) && self.turns_on(function, truth, calls)
+                        }
+                        None => {
+                            !self.only_fails(function, *if_true)
+                                && !self.only_fails(function, *if_false)
+                                && !self.only_updates(function, *if_true, *if_false)
+                        }
+                    };
+                    if matters {
                         return true;
                     }
-                }
-                Op::Branch { condition, if_true, if_false }
-                    if uses(condition, &locals)
-                        && ![if_true, if_false]
-                            .iter()
-                            .any(|&&to| self.only_fails(function, to))
-                        && !self.only_updates(function, *if_true, *if_false) =>
-                {
-                    return true;
                 }
                 Op::Note(Note::Answer(value)) if uses(value, &locals) => return true,
                 Op::Return(values) => is_returned |= values.iter().any(|it| uses(it, &locals)),

@@ -8,8 +8,8 @@ use super::Lowering;
 use super::calls::MAX_ARGUMENT_DEPTH;
 use super::control::TargetKind;
 use super::value::{Place, Value};
-use crate::front::source::instance::{Argument, Closure, Specialization};
 use crate::front::source::resolve::Ty;
+use crate::front::source::specialization::{Argument, Closure, Specialization};
 use crate::front::source::syntax::{Name, Node, NodeId};
 
 impl Lowering<'_> {

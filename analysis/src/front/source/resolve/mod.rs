@@ -97,10 +97,6 @@ impl Index {
         index
     }
 
-    pub(crate) fn file(&self, id: ItemId) -> File {
-        self.files[id.file as usize].file
-    }
-
     pub(crate) fn files(&self) -> impl Iterator<Item = File> {
         self.files.iter().map(|entry| entry.file)
     }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::library::{self, Kind};
 use super::{Index, Item, ItemId, Meaning, Namespace, Viewpoint};
-use crate::front::source::instance::Closure;
+use crate::front::source::specialization::Closure;
 use crate::front::source::syntax::{Name, Ordering, Type, with_stack};
 
 /// The most aliases that one type is followed through.

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use super::Sources;
 use super::cells::Location;
 use super::resolve::{Generics, ItemId, Ty};
 use super::syntax::{Name, NodeId};
@@ -72,11 +71,4 @@ impl Argument {
         };
         self.location.as_ref().map_or(0, Location::depth).max(of_closure)
     }
-}
-
-#[salsa::interned(debug)]
-pub(crate) struct Instance<'db> {
-    #[returns(copy)]
-    pub(crate) sources: Sources<'db>,
-    pub(crate) specialization: Specialization,
 }
