@@ -172,7 +172,7 @@ fn exhaust<'a>(
 
 fn finish(mut search: Search<'_>, states: u64) -> Searched<'_> {
     let limit = search.run(|search| search.states() > states);
-    let (outcomes, finals) = search.outcomes().into_iter().unzip();
+    let (outcomes, finals) = search.outcomes();
     let limit = (search.states() > states).then_some(Limit::Memory).or(limit);
     let mut survey = Survey { limit, states: search.states(), outcomes, ..Survey::default() };
     for (_, note) in search.findings() {

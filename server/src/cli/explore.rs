@@ -15,7 +15,7 @@ use super::{Outcome, Status, Stopped, output};
 use crate::render::View;
 use crate::search::Explored;
 
-/// How many bytes of outcomes are gathered for one write.
+/// How many values are gathered for one write.
 const CHUNK: usize = 1 << 16;
 
 #[derive(clap::Args)]
@@ -75,8 +75,20 @@ fn print_with_outcomes(report: &Value, found: &Exploration) -> Result<(), Stoppe
     let head = output::json_text(report);
     let mut out = Vec::from(head.strip_suffix("\n}\n").unwrap_or(&head));
     out.extend_from_slice(b",\n  \"outcomes\": [");
-    for (index, outcome) in found.outcomes.iter().enumerate() {
-        out.extend_from_slice(if index > 0 { b",\n    {" } else { b"\n    {" });
+    let mut next = Vec::new();
+    for (index, outcomes) in found.outcomes.chunks(1 + CHUNK / keys.len().max(1)).enumerate() {
+        let format = || append_outcomes(&mut next, &keys, outcomes, index == 0);
+        rayon::join(|| output::raw(&out), format).0?;
+        std::mem::swap(&mut out, &mut next);
+        next.clear();
+    }
+    out.extend_from_slice(b"\n  ]\n}\n");
+    output::raw(&out)
+}
+
+fn append_outcomes(out: &mut Vec<u8>, keys: &[String], outcomes: &[Vec<i64>], are_first: bool) {
+    for (index, outcome) in outcomes.iter().enumerate() {
+        out.extend_from_slice(if are_first && index == 0 { b"\n    {" } else { b",\n    {" });
         for (key, &value) in keys.iter().zip(outcome) {
             out.extend_from_slice(key.as_bytes());
             match value {
@@ -85,13 +97,7 @@ fn print_with_outcomes(report: &Value, found: &Exploration) -> Result<(), Stoppe
             }
         }
         out.push(b'}');
-        if out.len() >= CHUNK {
-            output::raw(&out)?;
-            out.clear();
-        }
     }
-    out.extend_from_slice(b"\n  ]\n}\n");
-    output::raw(&out)
 }
 
 fn json(view: View<'_>, explored: &Explored, traces: Value) -> Value {

@@ -176,14 +176,18 @@ impl<'a> Search<'a> {
             release_free_memory();
         }
         // A short queue waits for all that is under way. A long one overlaps it.
-        if self.queue.waiting() < (SHARED_BATCH * budget.chunk).min(*size) {
+        let (least, mut under_way) = (SHARED_BATCH * budget.chunk, batch.len());
+        if self.queue.waiting() < least.min(*size) {
             self.queue.absorb(&self.tables, shared, own)?;
+            under_way = 0;
         }
+        // A narrow frontier goes in two halves, so that one is expanded while the other is stored.
+        let count = usize::midpoint(self.queue.waiting(), under_way).max(least).min(*size);
         if self.queue.waiting() == 0 || enough(self) {
             self.queue.absorb(&self.tables, shared, own)?;
             return Ok(false);
         }
-        self.queue.take(*size, batch);
+        self.queue.take(count, batch);
         self.tables.other_bytes = self.queue.bytes() + batch.bytes();
         self.expand(batch, shared, own).inspect_err(|_| self.queue.absorb_notes(own))?;
         let bytes = own.bytes() + shared.iter().map(Output::bytes).sum::<usize>();

@@ -13,8 +13,33 @@ use crate::ir::{Local, ObservedSource};
 /// The chunks of final states that are worth sharing out.
 const SHARED_FINALS: usize = 16;
 
-/// Its values, and a final state that has them.
-type Outcome = (Vec<i64>, u32);
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Outcome {
+    /// Sorts as the values do, and nearly always spares a sort the cache miss of reading them.
+    digest: [u64; 2],
+    values: Vec<i64>,
+    /// A final state that has them.
+    state: u32,
+}
+
+impl Outcome {
+    fn new(values: Vec<i64>, state: u32) -> Outcome {
+        let mut digest = [0; 2];
+        for (at, value) in values.iter().enumerate().take(32) {
+            let digit = value.saturating_add(1).clamp(0, 15) as u64;
+            digest[at / 16] |= digit << (60 - 4 * (at % 16));
+            // These two stand for many values, so what follows no longer decides the order.
+            if matches!(digit, 0 | 15) {
+                break;
+            }
+        }
+        Outcome { digest, values, state }
+    }
+
+    fn is_like(&self, other: &Outcome) -> bool {
+        self.digest == other.digest && self.values == other.values
+    }
+}
 
 enum Source {
     Cell(Option<Cell>),
@@ -23,7 +48,11 @@ enum Source {
 
 impl Search<'_> {
     /// The distinct outcomes, sorted, each with the first final state that has it.
-    pub(in crate::explore) fn outcomes(&mut self) -> Vec<Outcome> {
+    pub(in crate::explore) fn outcomes(&mut self) -> (Vec<Vec<i64>>, Vec<u32>) {
+        self.sorted_outcomes().into_iter().map(|it| (it.values, it.state)).unzip()
+    }
+
+    fn sorted_outcomes(&mut self) -> Vec<Outcome> {
         let Search { tables, workspace, workers, queue } = self;
         let (finals, store) = (&queue.finals, &queue.store);
         if finals.len() < SHARED_FINALS * tables.budget.chunk {
@@ -44,7 +73,7 @@ impl Search<'_> {
         if parts.len() > 1 {
             // The stable sort only merges runs that are sorted.
             all.sort();
-            all.dedup_by(|later, first| later.0 == first.0);
+            all.dedup_by(|later, first| later.is_like(first));
         }
         all
     }
@@ -76,9 +105,29 @@ fn read(
                 tables.automaton(thread).cursor(machine.id(thread)).local(local)
             }
         });
-        outcomes.push((values.collect::<Vec<_>>(), id));
+        outcomes.push(Outcome::new(values.collect(), id));
     }
     outcomes.sort_unstable();
-    outcomes.dedup_by(|later, first| later.0 == first.0);
+    outcomes.dedup_by(|later, first| later.is_like(first));
     outcomes
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Outcome;
+
+    #[test]
+    fn outcomes_sort_as_their_values_do() {
+        const VALUES: [i64; 8] = [i64::MIN, -2, -1, 0, 13, 14, 15, i64::MAX];
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..2_000 {
+            let first: Vec<i64> = (0..34).map(|_| random.i64(0..14)).collect();
+            let mut rows = [first.clone(), first];
+            for _ in 0..4 {
+                rows[random.usize(..2)][random.usize(..34)] = VALUES[random.usize(..VALUES.len())];
+            }
+            let [a, b] = rows.clone().map(|row| Outcome::new(row, 0));
+            assert_eq!(a.cmp(&b), rows[0].cmp(&rows[1]), "{rows:?}");
+        }
+    }
 }

@@ -38,7 +38,7 @@ impl Queue {
             finals: Vec::new(),
             suspects: Vec::new(),
             buffer_full: false,
-            outcome_bytes: 80 + 8 * code.program.observed.len(),
+            outcome_bytes: 104 + 8 * code.program.observed.len(),
         }
     }
 
