@@ -63,6 +63,15 @@ fn expands_rules_and_repetitions() {
 }
 
 #[test]
+fn a_wrapper_of_another_crates_macro_does_not_call_itself() {
+    check("macro_rules! note { ($a:tt) => { log::note!($a) } } note!(1);", "note!();");
+    check(
+        "macro_rules! m { () => { 0 }; ($a:tt) => { $crate::m!() } } m!(1); other::m!();",
+        "0; 0;",
+    );
+}
+
+#[test]
 fn finds_macros_in_other_files() {
     let other = "//- m.rs\nmacro_rules! on { ($($i:item)*) => { $(#[cfg(unix)] $i)* } }
         #[cfg(loom)] macro_rules! on { ($($t:tt)*) => {} }";

@@ -19,8 +19,8 @@ use crate::text::Language;
 
 /// `mod a;` under a false `cfg` becomes `mod __disabled_a;`.
 pub(super) const DISABLED: &str = "__disabled_";
-/// Macros within macros' expansions.
-const DEPTH: usize = 48;
+/// Macros within macros' expansions, as `rustc` allows by default.
+const DEPTH: usize = 128;
 /// The tokens that macros may match and give: this many for each of the file's own, and some more.
 const FUEL_FOR_A_TOKEN: usize = 50;
 const FUEL_FOR_A_FILE: usize = 500_000;
@@ -94,6 +94,8 @@ struct Expander<'a> {
     path: &'a Path,
     /// The macros that the file has defined or used so far.
     own: FxHashMap<&'a str, Arc<[Token<'a>]>>,
+    /// The macros whose expansions are being expanded, outermost first.
+    active: Vec<&'a str>,
     fuel: usize,
     /// The first use that went past a limit.
     abandoned: Option<TextRange>,
@@ -102,7 +104,8 @@ struct Expander<'a> {
 
 impl<'a> Expander<'a> {
     fn new(table: &'a Table, path: &'a Path, fuel: usize) -> Expander<'a> {
-        Expander { table, path, own: FxHashMap::default(), fuel, abandoned: None, out: Vec::new() }
+        let (own, active, out) = Default::default();
+        Expander { table, path, own, active, fuel, abandoned: None, out }
     }
 
     fn expand(&mut self, mut tokens: &[Token<'a>], depth: usize) {
@@ -164,10 +167,11 @@ impl<'a> Expander<'a> {
         }
         let (input, rest) = split_group(&tokens[2..])?;
         let (open, close) = (tokens[2], tokens[3 + input.len()]);
+        let is_foreign = self.wraps_namesake(name.text);
         let range = self.drop_qualifiers(name.range).cover(close.range);
         let place = Token { range, within: name.within.or(Some(range)), ..name };
         let spliced = match name.text {
-            _ if depth == 0 => None,
+            _ if depth == 0 || is_foreign => None,
             "cfg" => Some(vec![place.replaced(if cfg::holds(input) { "true" } else { "false" })]),
             "cfg_if" => Some(cfg::chosen_branch(input).unwrap_or_default().to_vec()),
             _ => self
@@ -179,13 +183,26 @@ impl<'a> Expander<'a> {
         }
         let wraps_items = depth > 0 && open.text == "{" && fragments::starts_item(input);
         match spliced.as_deref().or(wraps_items.then_some(input)) {
-            Some(spliced) => self.splice(spliced, place, rest, depth - 1),
+            Some(spliced) => {
+                self.active.push(name.text);
+                self.splice(spliced, place, rest, depth - 1);
+                self.active.pop();
+            }
             None => {
                 let kept = if name.text.ends_with("asm") { input } else { &[] };
                 self.out.extend([place, tokens[1], open].iter().chain(kept).chain([&close]));
             }
         }
         Some(rest)
+    }
+
+    /// Whether `name` comes after another crate's, in a macro of the same name. A project's `debug!`
+    /// that calls `log::debug!` does not call itself.
+    fn wraps_namesake(&self, name: &str) -> bool {
+        let [.., scope, first, second] = self.out[..] else { return false };
+        [first.text, second.text] == [":", ":"]
+            && !["crate", "self", "super"].contains(&scope.text)
+            && self.active.contains(&name)
     }
 
     /// Takes back the `a::b::` before a macro's name, and gives the range of the whole path.
