@@ -24,6 +24,9 @@ const BATCH: usize = 512;
 /// A place in [`Instances::entries`].
 type Id = usize;
 
+/// A function, or a closure in it.
+type Piece = (ItemId, Option<NodeId>);
+
 pub(super) struct Lowered {
     pub(super) name: Arc<str>,
     /// It can run without any call that is in sight.
@@ -37,6 +40,9 @@ pub(super) struct Lowered {
 
 struct Entry {
     specialization: Arc<Specialization>,
+    /// These two repeat the specialization, since a cache miss for each entry slows every edit.
+    piece: Piece,
+    has_arguments: bool,
     /// Its function's code, as it was last seen.
     code: Arc<Code>,
     lowered: Option<Lowered>,
@@ -74,7 +80,7 @@ struct Found {
     ids: Vec<Id>,
     nodes: Vec<Option<usize>>,
     /// For each function and closure, its first node and how many ways it is called.
-    counts: FxHashMap<(ItemId, Option<NodeId>), (usize, u32)>,
+    counts: FxHashMap<Piece, (usize, u32)>,
 }
 
 impl Instances {
@@ -109,7 +115,7 @@ impl Instances {
             }
             // A closure that nothing here is seen to call is run by some other thread.
             for &closure in &self.entries[found.ids[scanned]].closures {
-                if !found.counts.contains_key(&self.entries[closure].specialization.code()) {
+                if !found.counts.contains_key(&self.entries[closure].piece) {
                     found.node(closure, &self.entries);
                 }
             }
@@ -117,12 +123,10 @@ impl Instances {
         }
         self.forget_all_but(&found.ids);
         let node = |(&id, callees): (&Id, _)| {
-            let Entry { specialization, lowered, .. } = &self.entries[id];
+            let Entry { piece, has_arguments, lowered, .. } = &self.entries[id];
             let lowered = lowered.as_ref().expect("each that is found is refreshed");
-            let is_root = lowered.is_entry
-                || specialization.arguments.is_empty()
-                    && found.counts[&specialization.code()].1 == 1;
-            Node { function: specialization.function, lowered, is_root, callees }
+            let is_root = lowered.is_entry || !has_arguments && found.counts[piece].1 == 1;
+            Node { function: piece.0, lowered, is_root, callees }
         };
         found.ids.iter().zip(callees).map(node).collect()
     }
@@ -135,7 +139,9 @@ impl Instances {
         let id = self.free.pop().unwrap_or(self.entries.len());
         self.ids.insert(specialization.clone(), id);
         let (code, callees, closures) = Default::default();
-        let entry = Entry { specialization, code, lowered: None, callees, closures };
+        let (piece, has_arguments) = (specialization.code(), !specialization.arguments.is_empty());
+        let entry =
+            Entry { specialization, piece, has_arguments, code, lowered: None, callees, closures };
         match self.entries.get_mut(id) {
             Some(unused) => *unused = entry,
             None => self.entries.push(entry),
@@ -148,7 +154,7 @@ impl Instances {
         let mut stale = Vec::new();
         for &id in ids {
             let entry = &mut self.entries[id];
-            let ItemId { file, index } = entry.specialization.function;
+            let ItemId { file, index } = entry.piece.0;
             let code = &files[file as usize].definitions[index as usize].code;
             if !Arc::ptr_eq(code, &entry.code)
                 && std::mem::replace(&mut entry.code, code.clone()) != *code
@@ -198,8 +204,8 @@ impl Found {
         if let Some(known) = self.nodes[id] {
             return known;
         }
-        let (code, next) = (entries[id].specialization.code(), self.ids.len());
-        let (first, count) = self.counts.entry(code).or_insert((next, 0));
+        let next = self.ids.len();
+        let (first, count) = self.counts.entry(entries[id].piece).or_insert((next, 0));
         *count += 1;
         if *count > MAX_INSTANCES {
             return *first;
@@ -216,7 +222,7 @@ impl Entry {
         let (body, links, callees) = lower::lower(around, &self.code, specialization);
         let lowered = Lowered {
             name: display_name(index, specialization).into(),
-            is_entry: specialization.arguments.is_empty()
+            is_entry: !self.has_arguments
                 && (specialization.closure.is_some()
                     || index.takes_record_publicly(specialization.function)),
             traits: Traits::of(&body),

@@ -38,6 +38,11 @@ impl Allowance {
         at.distance > MAX_DISTANCE || cost(check, at, &[]) > self.at(at)
     }
 
+    /// Whether a side that ends inside the call at `at` can be within it.
+    pub(super) fn covers_call(self, check: &Check, at: &Position) -> bool {
+        cost(check, at, at.route.entered.iter().chain([&at.site])) <= self.at(at)
+    }
+
     fn at(self, at: &Position) -> usize {
         if at.distance == 0 && !at.has_wrapped { self.near } else { self.far }
     }
@@ -94,7 +99,7 @@ impl<'a> Likelihood<'a> {
 }
 
 /// The cost of the way to `at`, counting these of the calls that it is inside.
-fn cost(check: &Check, at: &Position, entered: &[Site]) -> usize {
+fn cost<'a>(check: &Check, at: &'a Position, entered: impl IntoIterator<Item = &'a Site>) -> usize {
     // A wrapper of one access or call adds nothing to what a reader must follow.
     let does_more = |&&call: &&Site| {
         check.callee(call).is_some_and(|callee| {

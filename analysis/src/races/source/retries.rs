@@ -174,7 +174,7 @@ impl Guide for Retry<'_> {
         if self.acts { Step::Stop } else { Step::Go }
     }
 
-    fn enters(&mut self, _: FunctionId) -> bool {
+    fn enters(&mut self, _: &Position, _: FunctionId) -> bool {
         true
     }
 

@@ -194,6 +194,11 @@ struct Follower<'a, 'b> {
 }
 
 impl Follower<'_, '_> {
+    /// A marked way has to be found at any cost, since it speaks for the shorter ones.
+    fn allowance(&self, at: &Position) -> Allowance {
+        if at.is_marked { Allowance::ANY } else { self.goal.allowance }
+    }
+
     fn visit_access(&mut self, at: &Position) -> Step {
         let Some(&second) = self.all.at(at.site).filter(|it| it.cell == self.goal.cell) else {
             return Step::Go;
@@ -217,10 +222,8 @@ impl Follower<'_, '_> {
 impl Guide for Follower<'_, '_> {
     fn visit(&mut self, at: &Position, op: &Op) -> Step {
         let drains = || !self.check.point(at.site).effect.returning.unsynced;
-        // A marked way has to be found at any cost, since it speaks for the shorter ones.
-        let allowance = if at.is_marked { Allowance::ANY } else { self.goal.allowance };
         let may_cost = op.place().is_some() || matches!(op, Op::Call { .. } | Op::Return(_));
-        if may_cost && allowance.is_spent(self.check, at) || self.is_buffered && drains() {
+        if may_cost && self.allowance(at).is_spent(self.check, at) || self.is_buffered && drains() {
             return Step::Stop;
         }
         match op {
@@ -236,11 +239,11 @@ impl Guide for Follower<'_, '_> {
         }
     }
 
-    fn enters(&mut self, callee: FunctionId) -> bool {
+    fn enters(&mut self, at: &Position, callee: FunctionId) -> bool {
         let effect = self.check.flow(callee).summary;
         // What it returns may tell whether it drained the buffer.
         let may_drain = self.is_buffered && effect.syncs && effect.returning.unsynced;
-        may_drain || self.target.is_inside(callee)
+        may_drain || self.target.is_inside(callee) && self.allowance(at).covers_call(self.check, at)
     }
 
     fn returns_to(&mut self, call: Site) -> bool {

@@ -75,7 +75,7 @@ impl Guide for Waker<'_> {
         Step::Go
     }
 
-    fn enters(&mut self, callee: FunctionId) -> bool {
+    fn enters(&mut self, _: &Position, callee: FunctionId) -> bool {
         let function = &self.check.program[callee];
         // One that reads first, as `maybe_wake` does, may not wake.
         !is_waking(&function.name) || function.variables.contains(&self.load.cell)

@@ -67,7 +67,7 @@ pub(super) enum Step {
 pub(super) trait Guide {
     /// Sees each instruction, but for a call that is entered.
     fn visit(&mut self, at: &Position, op: &Op) -> Step;
-    fn enters(&mut self, callee: FunctionId) -> bool;
+    fn enters(&mut self, at: &Position, callee: FunctionId) -> bool;
     fn returns_to(&mut self, call: Site) -> bool;
     /// A path has returned from the last function that can be followed, or met a limit.
     fn lose_path(&mut self) {}
@@ -204,7 +204,7 @@ impl<G: Guide> Walk<'_, G> {
     fn may_enter(&mut self, at: &Position, callee: FunctionId) -> bool {
         let entered = &at.route.entered;
         let is_running = entered.iter().chain([&at.site]).any(|call| call.function == callee);
-        entered.len() < MAX_CALL_DEPTH && !is_running && self.guide.enters(callee)
+        entered.len() < MAX_CALL_DEPTH && !is_running && self.guide.enters(at, callee)
     }
 
     fn enter(&mut self, mut at: Position, callee: FunctionId, constants: Constants) {
