@@ -62,7 +62,10 @@ pub(super) fn run(args: &Args) -> Outcome {
     args.export.write(&traces)?;
     let found = &explored.found;
     let is_wrong = explored.breaks_forall() || !found.failures.is_empty() || found.hang.is_some();
-    Ok(Status::Found.when(is_wrong).max(Status::Limited.when(found.limit.is_some())))
+    let status = Status::Found.when(is_wrong).max(Status::Limited.when(found.limit.is_some()));
+    // The process ends next, and freeing a million outcomes one by one takes long.
+    std::mem::forget(explored);
+    Ok(status)
 }
 
 /// Prints `report` with the outcomes as its last field, one to a line. As a `Value`, they could

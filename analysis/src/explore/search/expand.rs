@@ -12,7 +12,8 @@ use super::trail::Trail;
 use crate::explore::View;
 use crate::explore::code::Action;
 
-/// What a worker keeps from one state to the next.
+/// What a worker keeps from one state to the next. Aligned, so that no two share a cache line.
+#[repr(align(128))]
 pub(super) struct Workspace {
     state: WorkingState,
     blocks: Vec<Block>,

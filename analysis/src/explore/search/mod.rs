@@ -38,6 +38,8 @@ use super::{Budget, Limit, Move};
 /// The chunks in a full batch, and the fewest that are worth sharing out.
 const BATCH: usize = 64;
 const SHARED_BATCH: usize = 4;
+/// If one state in this many is postponed, they take about as long as storing the rest.
+const MANY_POSTPONED: usize = 32;
 /// Batches shrink if their successors take much more than this.
 const BATCH_BYTES: usize = 2 << 20;
 /// The least growth after which free memory goes back to the system.
@@ -62,6 +64,8 @@ struct Flight {
     /// The outputs that are not stored yet: the workers', and that for the states they postponed.
     shared: Vec<Output>,
     own: Output,
+    /// The workers' outputs were stored while the tables grew, since that took long.
+    stores_early: bool,
     /// What the search held when free memory last went back to the system.
     released_at: usize,
 }
@@ -168,7 +172,7 @@ impl<'a> Search<'a> {
 
     /// False if the search is over.
     fn run_batch(&mut self, flight: &mut Flight, enough: &Enough<'_>) -> Result<bool, Interrupt> {
-        let Flight { batch, size, shared, own, released_at } = flight;
+        let Flight { batch, size, shared, own, stores_early, released_at } = flight;
         let budget = self.tables.budget;
         budget.check()?;
         if self.bytes() > *released_at + RELEASE_BYTES.max(budget.max_memory / 8) {
@@ -178,46 +182,70 @@ impl<'a> Search<'a> {
         // A short queue waits for all that is under way. A long one overlaps it.
         let (least, mut under_way) = (SHARED_BATCH * budget.chunk, batch.len());
         if self.queue.waiting() < least.min(*size) {
-            self.queue.absorb(&self.tables, shared, own)?;
+            self.queue.absorb(budget, self.tables.room_for_queue(), shared, own)?;
             under_way = 0;
         }
         // A narrow frontier goes in two halves, so that one is expanded while the other is stored.
-        let count = usize::midpoint(self.queue.waiting(), under_way).max(least).min(*size);
+        let half = usize::midpoint(self.queue.waiting(), under_way).max(least);
+        let count = if *stores_early { *size } else { half.min(*size) };
         if self.queue.waiting() == 0 || enough(self) {
-            self.queue.absorb(&self.tables, shared, own)?;
+            self.queue.absorb(budget, self.tables.room_for_queue(), shared, own)?;
             return Ok(false);
         }
         self.queue.take(count, batch);
-        self.tables.other_bytes = self.queue.bytes() + batch.bytes();
-        self.expand(batch, shared, own).inspect_err(|_| self.queue.absorb_notes(own))?;
-        let bytes = own.bytes() + shared.iter().map(Output::bytes).sum::<usize>();
+        let postponed = self.expand_shared(batch, shared, own)?;
+        let shared_bytes: usize = shared.iter().map(Output::bytes).sum();
+        *stores_early = batch.len() >= least && postponed.len() * MANY_POSTPONED > batch.len();
+        let early = stores_early.then_some(&mut shared[..]);
+        self.expand_own(batch, &postponed, own, early)
+            .inspect_err(|_| self.queue.absorb_notes(own))?;
+        let bytes = shared_bytes + own.bytes();
         *size = (batch.len() * BATCH_BYTES / bytes.max(1)).clamp(1, BATCH * budget.chunk);
         Ok(true)
     }
 
-    /// Replaces the outputs of the last batch, which it stores, with those of `batch`.
-    fn expand(
+    /// Stores the last batch's outputs, and puts the workers' for `batch` in their place. Gives the
+    /// states that are left to expand.
+    fn expand_shared(
         &mut self,
         batch: &States,
         shared: &mut Vec<Output>,
         own: &mut Output,
+    ) -> Result<Vec<usize>, Limit> {
+        let Search { tables, workers, queue, .. } = self;
+        tables.other_bytes = queue.bytes() + batch.bytes();
+        let mut absorb = || queue.absorb(tables.budget, tables.room_for_queue(), shared, own);
+        if batch.len() < SHARED_BATCH * tables.budget.chunk {
+            return absorb().map(|()| (0..batch.len()).collect());
+        }
+        let outputs = workers.expand(tables, batch, absorb)?;
+        workers.recycle(std::mem::replace(shared, outputs));
+        Ok(shared.iter().flat_map(|output| &output.postponed).copied().collect())
+    }
+
+    /// Expands the `postponed` states of `batch`, growing the tables. Meanwhile another job stores
+    /// the `early` outputs.
+    fn expand_own(
+        &mut self,
+        batch: &States,
+        postponed: &[usize],
+        own: &mut Output,
+        early: Option<&mut [Output]>,
     ) -> Result<(), Interrupt> {
         let Search { tables, workspace, workers, queue } = self;
-        let mut absorb = || queue.absorb(tables, shared, own);
-        let postponed: Vec<usize> = if batch.len() < SHARED_BATCH * tables.budget.chunk {
-            absorb()?;
-            (0..batch.len()).collect()
-        } else {
-            let outputs = workers.expand(tables, batch, absorb)?;
-            workers.recycle(std::mem::replace(shared, outputs));
-            shared.iter().flat_map(|output| &output.postponed).copied().collect()
-        };
         tables.other_bytes = queue.bytes() + batch.bytes();
-        let mut expander = workspace.expander(Lease::Growing(tables));
-        postponed.into_iter().try_for_each(|index| {
-            let (entry, packed) = batch.get(index);
-            expander.expand(entry.id, packed, entry.asleep, own)
-        })
+        let (budget, room) = (tables.budget, tables.room_for_queue());
+        let mut expand = || {
+            let mut expander = workspace.expander(Lease::Growing(tables));
+            postponed.iter().try_for_each(|&index| {
+                let (entry, packed) = batch.get(index);
+                expander.expand(entry.id, packed, entry.asleep, own)
+            })
+        };
+        let Some(early) = early else { return expand() };
+        let store = || queue.absorb(budget, room, early, &mut Output::default());
+        let (expanded, stored) = workers.join(expand, store);
+        expanded.and(stored.map_err(Interrupt::from))
     }
 
     fn judge_suspects(&mut self, enough: &Enough<'_>) -> Result<(), Interrupt> {

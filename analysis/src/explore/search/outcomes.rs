@@ -3,6 +3,8 @@
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use itertools::Itertools;
+
 use super::Search;
 use super::expand::Workspace;
 use super::store::Store;
@@ -49,33 +51,30 @@ enum Source {
 impl Search<'_> {
     /// The distinct outcomes, sorted, each with the first final state that has it.
     pub(in crate::explore) fn outcomes(&mut self) -> (Vec<Vec<i64>>, Vec<u32>) {
-        self.sorted_outcomes().into_iter().map(|it| (it.values, it.state)).unzip()
+        let parts = self.sorted_parts();
+        let most = parts.iter().map(Vec::len).sum();
+        let mut all = (Vec::with_capacity(most), Vec::with_capacity(most));
+        let distinct = parts.into_iter().kmerge().dedup_by(Outcome::is_like);
+        all.extend(distinct.map(|it| (it.values, it.state)));
+        all
     }
 
-    fn sorted_outcomes(&mut self) -> Vec<Outcome> {
+    fn sorted_parts(&mut self) -> Vec<Vec<Outcome>> {
         let Search { tables, workspace, workers, queue } = self;
         let (finals, store) = (&queue.finals, &queue.store);
         if finals.len() < SHARED_FINALS * tables.budget.chunk {
-            return read(tables, workspace, store, finals);
+            return vec![read(tables, workspace, store, finals)];
         }
         let parts: Vec<&[u32]> = finals.chunks(finals.len().div_ceil(workers.jobs)).collect();
         let (next, all) = (AtomicUsize::new(0), Mutex::new(Vec::new()));
         let work = |workspace: &mut Workspace| {
             while let Some(part) = parts.get(next.fetch_add(1, Ordering::Relaxed)) {
-                let mut sorted = read(tables, workspace, store, part);
-                let mut all = all.lock().expect("no worker panics");
-                sorted.append(&mut all);
-                *all = sorted;
+                let sorted = read(tables, workspace, store, part);
+                all.lock().expect("no worker panics").push(sorted);
             }
         };
         workers.run(tables, work, work);
-        let mut all = all.into_inner().expect("no worker panics");
-        if parts.len() > 1 {
-            // The stable sort only merges runs that are sorted.
-            all.sort();
-            all.dedup_by(|later, first| later.is_like(first));
-        }
-        all
+        all.into_inner().expect("no worker panics")
     }
 }
 

@@ -4,9 +4,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::batch::{Note, Output, States};
 use super::store::Store;
-use super::tables::Tables;
-use crate::explore::Limit;
 use crate::explore::code::Code;
+use crate::explore::{Budget, Limit};
 
 const MAX_REPEATS: usize = 32;
 
@@ -66,10 +65,11 @@ impl Queue {
         }
     }
 
-    /// Takes in the outputs, and leaves them empty.
+    /// Takes in the outputs, and leaves them empty. Fails if it would then hold over `room` bytes.
     pub(super) fn absorb(
         &mut self,
-        tables: &Tables<'_>,
+        budget: &Budget,
+        room: usize,
         shared: &mut [Output],
         own: &mut Output,
     ) -> Result<(), Limit> {
@@ -78,8 +78,9 @@ impl Queue {
         let outputs = || shared.iter().chain([&*own]).map(|output| &output.successors);
         let count = outputs().map(States::len).sum();
         let width = outputs().map(|states| states.width).max().unwrap_or(0);
-        let cost = self.store.cost_of(count, width).ok_or(Limit::Memory)?;
-        tables.afford((self.bytes() + cost).saturating_sub(tables.other_bytes))?;
+        if self.store.cost_of(count, width).is_none_or(|cost| self.bytes() + cost > room) {
+            return Err(Limit::Memory);
+        }
         self.store.make_room(count, width);
         for output in shared.iter_mut().chain([own]) {
             self.store.index.warm(output.successors.hashes());
@@ -90,7 +91,7 @@ impl Queue {
             }
             output.clear();
         }
-        tables.budget.progress.add_states((self.store.len() - before) as u64);
+        budget.progress.add_states((self.store.len() - before) as u64);
         Ok(())
     }
 

@@ -11,6 +11,8 @@ use crate::explore::code::{Boundaries, Code, Cursor, Interpreter, Rules};
 use crate::explore::monitor::{Status, Watcher};
 use crate::explore::{Budget, Limit, Move, Twins, View};
 
+/// Aligned, so that workers' reads of it share no cache line with writes to the queue.
+#[repr(align(128))]
 pub(super) struct Tables<'a> {
     pub(super) code: &'a Code<'a>,
     pub(super) budget: &'a Budget,
@@ -175,6 +177,11 @@ impl<'a> Tables<'a> {
     pub(super) fn afford(&self, more: usize) -> Result<(), Limit> {
         let bytes = self.bytes() + self.other_bytes + self.reserved + more;
         if bytes > self.budget.max_memory { Err(Limit::Memory) } else { Ok(()) }
+    }
+
+    /// The most bytes that the queue may hold.
+    pub(super) fn room_for_queue(&self) -> usize {
+        self.budget.max_memory.saturating_sub(self.bytes() + self.reserved)
     }
 
     fn charge(&mut self) -> Result<(), Limit> {

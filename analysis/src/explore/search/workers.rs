@@ -17,7 +17,8 @@ pub(super) struct Workers {
     pub(super) jobs: usize,
     /// `None` inside for one job, or if the system gives no threads.
     pool: OnceLock<Option<Arc<ThreadPool>>>,
-    workspaces: Vec<Workspace>,
+    /// Each is made by its worker, whose allocations lie apart from the others'.
+    workspaces: Vec<Option<Workspace>>,
     spare: Vec<Output>,
 }
 
@@ -43,16 +44,31 @@ impl Workers {
         lead: impl FnOnce(&mut Workspace),
         help: impl Fn(&mut Workspace) + Sync,
     ) {
-        self.workspaces.resize_with(self.jobs, || Workspace::new(tables));
+        self.workspaces.resize_with(self.jobs, || None);
+        let new = || Workspace::new(tables);
         let (own, others) = self.workspaces.split_first_mut().expect("there is a job");
         let builder = ThreadPoolBuilder::new().num_threads(self.jobs).stack_size(STACK_SIZE);
         let builder = || builder.build().ok().map(Arc::new);
         match self.pool.get_or_init(|| if others.is_empty() { None } else { builder() }) {
-            None => lead(own),
+            None => lead(own.get_or_insert_with(new)),
             Some(pool) => pool.in_place_scope(|scope| {
-                others.iter_mut().for_each(|workspace| scope.spawn(|_| help(workspace)));
-                lead(own);
+                for workspace in others {
+                    scope.spawn(|_| help(workspace.get_or_insert_with(new)));
+                }
+                lead(own.get_or_insert_with(new));
             }),
+        }
+    }
+
+    /// Runs `lead` on the calling thread, and `other` beside it if there is a second job.
+    pub(super) fn join<A: Send, B: Send>(
+        &self,
+        lead: impl FnOnce() -> A + Send,
+        other: impl FnOnce() -> B + Send,
+    ) -> (A, B) {
+        match self.started_pool() {
+            Some(pool) => pool.join(lead, other),
+            None => (lead(), other()),
         }
     }
 
