@@ -10,6 +10,7 @@ mod fixture;
 mod front;
 pub mod ide;
 mod ir;
+mod latency;
 pub mod litmus;
 #[cfg(test)]
 mod properties;

@@ -4,25 +4,26 @@ use crate::db::{Db, File};
 use crate::front::orf;
 use crate::front::source::{self, Sources};
 use crate::ir::Pair;
+use crate::latency::FreedAside;
 use crate::races::source::{OtherSide, SourceRace};
 use crate::races::{self, Check};
 use crate::{Analysis, Unit};
 
 #[salsa::tracked(no_eq)]
-pub(super) fn model_check(db: &dyn Db, root: File) -> Check {
+pub(super) fn model_check(db: &dyn Db, root: File) -> FreedAside<Check> {
     let program = orf::link(db, root).program.clone();
-    Check::new(program, &mut db.flows())
+    Check::new(program, &mut db.flows()).into()
 }
 
 #[salsa::tracked(no_eq)]
-fn source_check<'db>(db: &'db dyn Db, sources: Sources<'db>) -> Check {
+fn source_check<'db>(db: &'db dyn Db, sources: Sources<'db>) -> FreedAside<Check> {
     let program = source::link(db, sources).program.clone();
-    Check::new(program, &mut db.flows())
+    Check::new(program, &mut db.flows()).into()
 }
 
 #[salsa::tracked(no_eq)]
 fn source_races<'db>(db: &'db dyn Db, sources: Sources<'db>, hints: bool) -> Vec<SourceRace> {
-    let source::Linked { trusted, thread_locals, .. } = source::link(db, sources);
+    let source::Linked { trusted, thread_locals, .. } = &**source::link(db, sources);
     races::source::races(source_check(db, sources), trusted, thread_locals, hints)
 }
 

@@ -14,10 +14,10 @@ use crate::ir::{FunctionId, FunctionKind, Program, Site};
 pub(crate) struct Check {
     pub(crate) program: Arc<Program>,
     flows: Vec<Arc<Flow>>,
-    /// Each function's place in `instrs`.
+    /// Each function's place in `callees`.
     starts: Vec<u32>,
-    /// The point and the callee of every instruction, side by side in memory.
-    instrs: Vec<(Point, Option<FunctionId>)>,
+    /// For every instruction, its callee's number plus one, or 0.
+    callees: Vec<u32>,
     is_client: Vec<bool>,
     /// The reachable calls of each function.
     callers: Vec<SmallVec<[Site; 2]>>,
@@ -29,6 +29,7 @@ impl Check {
     pub(crate) fn new(program: Arc<Program>, cache: &mut FlowCache) -> Check {
         cache.sweep();
         let count = program.functions.len();
+        cache.warm(&program);
         let bottom_up = bottom_up(&program);
         let no_paths = Arc::new(Flow::default());
         let mut flows = vec![no_paths; count];
@@ -63,27 +64,27 @@ impl Check {
         bottom_up: Vec<FunctionId>,
     ) -> Check {
         let mut starts = Vec::with_capacity(flows.len());
-        let mut instrs = Vec::with_capacity(flows.iter().map(|flow| flow.points.len()).sum());
+        let mut callees = vec![0; flows.iter().map(|flow| flow.points.len()).sum()];
+        let mut start = 0;
         let mut callers = vec![SmallVec::new(); flows.len()];
         for (function, flow) in program.function_ids().zip(&flows) {
-            let start = instrs.len();
             starts.push(start as u32);
-            instrs.extend(flow.points.iter().map(|&point| (point, None)));
             for (pc, slot) in flow.events.iter().filter_map(|event| Some((event.pc, event.callee?)))
             {
                 let callee = program[function].callee(slot);
-                instrs[start + pc as usize].1 = Some(callee);
+                callees[start + pc as usize] = callee.0 + 1;
                 callers[callee.index()].push(Site { function, pc });
             }
+            start += flow.points.len();
         }
         let kinds = program.functions.iter().map(|function| function.kind);
         let is_client =
             kinds.map(|kind| matches!(kind, FunctionKind::Client | FunctionKind::Thread)).collect();
-        Check { program, flows, starts, instrs, is_client, callers, bottom_up }
+        Check { program, flows, starts, callees, is_client, callers, bottom_up }
     }
 
     pub(super) fn instr_count(&self) -> usize {
-        self.instrs.len()
+        self.callees.len()
     }
 
     /// Numbers all the program's instructions, from 0 up to [`Check::instr_count`].
@@ -100,7 +101,7 @@ impl Check {
     }
 
     pub(crate) fn point(&self, site: Site) -> &Point {
-        &self.instrs[self.number(site)].0
+        &self.flow(site.function).points[site.pc as usize]
     }
 
     /// The reachable accesses, syncs and calls of a function, in order.
@@ -114,7 +115,7 @@ impl Check {
 
     /// The function that a reachable call runs.
     pub(crate) fn callee(&self, site: Site) -> Option<FunctionId> {
-        self.instrs[self.number(site)].1
+        self.callees[self.number(site)].checked_sub(1).map(FunctionId)
     }
 
     /// The callee, unless the call is an operation.

@@ -10,7 +10,8 @@ use smallvec::SmallVec;
 
 use super::effect::Effect;
 use super::flow::Flow;
-use crate::ir::Body;
+use crate::ir::{Body, Program};
+use crate::latency::warm;
 
 /// Recursion gives one body several lists of summaries on the way to a fixed point.
 const MAX_FLOWS_OF_A_BODY: usize = 4;
@@ -52,6 +53,16 @@ impl FlowCache {
         let flow = Arc::new(Flow::of(body, callees));
         flows.push((callees.into(), flow.clone()));
         flow
+    }
+
+    /// Prepares for asking of all of `program`'s flows.
+    pub(super) fn warm(&self, program: &Program) {
+        let addresses = program.functions.iter().map(|it| Arc::as_ptr(&it.body).addr());
+        let known = addresses.filter_map(|address| self.by_address.get(&address)?.flows.last());
+        let flows: Vec<&Arc<Flow>> = known.map(|(_, flow)| flow).collect();
+        warm(flows.iter().map(|flow| Arc::strong_count(flow) + usize::from(flow.summary.syncs)));
+        let ends = flows.iter().filter_map(|flow| flow.events.first().zip(flow.events.last()));
+        warm(ends.map(|(first, last)| (first.pc ^ last.pc) as usize));
     }
 
     /// Forgets the bodies that are gone, once there may be enough of them to repay the search.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::resolve::{Index, ItemId};
 use super::syntax::{Name, Storage};
@@ -46,7 +46,6 @@ pub(crate) type Class = usize;
 const POINTEE: Name = Name::new_inline("*");
 
 /// Locations that were joined are one class, and so are their like-named fields.
-#[derive(Default)]
 pub(crate) struct Classes {
     roots: FxHashMap<Location, Class>,
     nodes: Vec<ClassNode>,
@@ -66,6 +65,11 @@ enum Origin {
 }
 
 impl Classes {
+    pub(crate) fn with_capacity(locations: usize) -> Classes {
+        let roots = FxHashMap::with_capacity_and_hasher(locations, FxBuildHasher);
+        Classes { roots, nodes: Vec::with_capacity(locations) }
+    }
+
     pub(crate) fn class(&mut self, location: &Location) -> Class {
         let (base, step) = match location {
             Location::Field(base, name) => (base, name.clone()),

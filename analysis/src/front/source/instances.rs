@@ -26,6 +26,8 @@ type Id = usize;
 
 /// A function, or a closure in it.
 type Piece = (ItemId, Option<NodeId>);
+/// Pieces are numbered as they are first seen.
+type PieceId = usize;
 
 pub(super) struct Lowered {
     pub(super) name: Arc<str>,
@@ -40,8 +42,9 @@ pub(super) struct Lowered {
 
 struct Entry {
     specialization: Arc<Specialization>,
-    /// These two repeat the specialization, since a cache miss for each entry slows every edit.
-    piece: Piece,
+    /// These three repeat the specialization, since a cache miss for each entry slows every edit.
+    function: ItemId,
+    piece: PieceId,
     has_arguments: bool,
     /// Its function's code, as it was last seen.
     code: Arc<Code>,
@@ -66,8 +69,11 @@ pub(super) struct Node<'a> {
 pub(super) struct Instances {
     entries: Vec<Entry>,
     ids: FxHashMap<Arc<Specialization>, Id>,
+    pieces: FxHashMap<Piece, PieceId>,
     /// The entries that no longer stand for anything.
     free: Vec<Id>,
+    /// How many were left when the unused ones were last forgotten.
+    survivors: usize,
     /// Each function as a caller outside the workspace would run it.
     general: Vec<Id>,
     #[cfg(test)]
@@ -79,8 +85,8 @@ pub(super) struct Instances {
 struct Found {
     ids: Vec<Id>,
     nodes: Vec<Option<usize>>,
-    /// For each function and closure, its first node and how many ways it is called.
-    counts: FxHashMap<Piece, (usize, u32)>,
+    /// For each piece, its first node and how many ways it is called.
+    counts: Vec<(usize, u32)>,
 }
 
 impl Instances {
@@ -99,7 +105,6 @@ impl Instances {
         pause: impl Fn(),
     ) -> Vec<Node<'_>> {
         let mut found = Found::default();
-        found.counts.reserve(2 * self.general.len());
         self.general.iter().for_each(|&id| _ = found.node(id, &self.entries));
         let mut callees: Vec<SmallVec<[usize; 4]>> = Vec::with_capacity(self.entries.len());
         let mut scanned = 0;
@@ -115,18 +120,21 @@ impl Instances {
             }
             // A closure that nothing here is seen to call is run by some other thread.
             for &closure in &self.entries[found.ids[scanned]].closures {
-                if !found.counts.contains_key(&self.entries[closure].piece) {
+                if found.ways(self.entries[closure].piece) == 0 {
                     found.node(closure, &self.entries);
                 }
             }
             scanned += 1;
         }
-        self.forget_all_but(&found.ids);
+        if self.ids.len() > self.survivors + self.survivors / 16 {
+            self.forget_all_but(&found.ids);
+            self.survivors = self.ids.len();
+        }
         let node = |(&id, callees): (&Id, _)| {
-            let Entry { piece, has_arguments, lowered, .. } = &self.entries[id];
+            let Entry { function, piece, has_arguments, lowered, .. } = &self.entries[id];
             let lowered = lowered.as_ref().expect("each that is found is refreshed");
-            let is_root = lowered.is_entry || !has_arguments && found.counts[piece].1 == 1;
-            Node { function: piece.0, lowered, is_root, callees }
+            let is_root = lowered.is_entry || !has_arguments && found.ways(*piece) == 1;
+            Node { function: *function, lowered, is_root, callees }
         };
         found.ids.iter().zip(callees).map(node).collect()
     }
@@ -139,9 +147,20 @@ impl Instances {
         let id = self.free.pop().unwrap_or(self.entries.len());
         self.ids.insert(specialization.clone(), id);
         let (code, callees, closures) = Default::default();
-        let (piece, has_arguments) = (specialization.code(), !specialization.arguments.is_empty());
-        let entry =
-            Entry { specialization, piece, has_arguments, code, lowered: None, callees, closures };
+        let (function, has_arguments) =
+            (specialization.function, !specialization.arguments.is_empty());
+        let next = self.pieces.len();
+        let piece = *self.pieces.entry(specialization.code()).or_insert(next);
+        let entry = Entry {
+            specialization,
+            function,
+            piece,
+            has_arguments,
+            code,
+            lowered: None,
+            callees,
+            closures,
+        };
         match self.entries.get_mut(id) {
             Some(unused) => *unused = entry,
             None => self.entries.push(entry),
@@ -154,7 +173,7 @@ impl Instances {
         let mut stale = Vec::new();
         for &id in ids {
             let entry = &mut self.entries[id];
-            let ItemId { file, index } = entry.piece.0;
+            let ItemId { file, index } = entry.function;
             let code = &files[file as usize].definitions[index as usize].code;
             if !Arc::ptr_eq(code, &entry.code)
                 && std::mem::replace(&mut entry.code, code.clone()) != *code
@@ -199,13 +218,22 @@ impl Instances {
 }
 
 impl Found {
+    fn ways(&self, piece: PieceId) -> u32 {
+        self.counts.get(piece).map_or(0, |&(_, count)| count)
+    }
+
     fn node(&mut self, id: Id, entries: &[Entry]) -> usize {
         self.nodes.resize(entries.len(), None);
         if let Some(known) = self.nodes[id] {
             return known;
         }
         let next = self.ids.len();
-        let (first, count) = self.counts.entry(entries[id].piece).or_insert((next, 0));
+        let piece = entries[id].piece;
+        self.counts.resize(self.counts.len().max(piece + 1), (0, 0));
+        let (first, count) = &mut self.counts[piece];
+        if *count == 0 {
+            *first = next;
+        }
         *count += 1;
         if *count > MAX_INSTANCES {
             return *first;

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::cells::{Class, Classes};
+use super::cells::{Class, Classes, Location};
 use super::instances::Node;
-use super::lower::Surroundings;
+use super::lower::{Links, Surroundings};
 use super::resolve::Index;
 use super::syntax::FileSyntax;
 use super::traits::Traits;
@@ -15,6 +15,7 @@ use crate::ir::{
     Body, Content, Expr, Function, FunctionId, FunctionKind, Instr, Note, Op, Program, Variable,
     VariableId,
 };
+use crate::latency::{FreedAside, warm};
 use crate::settings::FunctionRole;
 use crate::text::{FileId, Span};
 
@@ -62,6 +63,7 @@ pub(super) fn link(
     let live = || spread(nodes.iter().map(|it| it.is_root).collect(), |at| &nodes[at].callees);
     let ((classes, cells), (live, reach)) =
         rayon::join(|| classes(nodes), || (live(), Reach::new(nodes)));
+    let classes = FreedAside::from(classes);
     let marked: FxHashSet<Class> = (nodes.iter().zip(&cells).zip(&live))
         .filter(|(_, is_live)| **is_live)
         .flat_map(|((node, cells), _)| node.lowered.traits.marked.iter().map(|&at| cells[at]))
@@ -87,7 +89,13 @@ pub(super) fn link(
 }
 
 fn classes(nodes: &[Node]) -> (Classes, Vec<Cells>) {
-    let mut classes = Classes::default();
+    let mut classes = Classes::with_capacity(nodes.len());
+    warm(nodes.iter().map(|node| {
+        let Links { cells, joins, results, .. } = &node.lowered.links;
+        let firsts =
+            [cells.first(), joins.first().map(|it| &it.0), results.first().map(|it| &it.1)];
+        firsts.into_iter().flatten().filter(|it| matches!(it, Location::Field(..))).count()
+    }));
     for node in nodes {
         let links = &node.lowered.links;
         links.joins.iter().for_each(|(first, second)| classes.join(first, second));
@@ -143,7 +151,10 @@ impl Assembly<'_> {
         let mut order: Vec<usize> = (0..nodes.len()).filter(|&at| self.kept[at]).collect();
         let mut ids = vec![None; nodes.len()];
         order.iter().zip(0..).for_each(|(&at, id)| ids[at] = Some(FunctionId(id)));
+        let lowered = order.iter().map(|&at| nodes[at].lowered);
+        warm(lowered.map(|it| Arc::strong_count(&it.name) + Arc::strong_count(&it.body)));
         let mut program = Program::default();
+        program.functions.reserve(2 * order.len());
         let mut variables: FxHashMap<Class, VariableId> = FxHashMap::default();
         let namers = classes.namers(index);
         let stubs = [None, Some(Note::Opaque("".into())), Some(Note::Sleep)].map(stub);

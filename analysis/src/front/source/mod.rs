@@ -29,6 +29,7 @@ use self::lower::Surroundings;
 use self::resolve::Index;
 use self::syntax::{Declarations, FileSyntax};
 use crate::db::{Database, Db, File, Project};
+use crate::latency::FreedAside;
 use crate::text::Language;
 use crate::workspace::Unit;
 
@@ -92,12 +93,12 @@ pub(crate) fn read_in_parallel(db: &Database, unit: Unit) {
 }
 
 #[salsa::tracked(no_eq)]
-pub(crate) fn link<'db>(db: &'db dyn Db, sources: Sources<'db>) -> Linked {
+pub(crate) fn link<'db>(db: &'db dyn Db, sources: Sources<'db>) -> FreedAside<Linked> {
     let around = surroundings(db, sources);
     let (ids, files): (Vec<_>, Vec<_>) =
         around.index.files().map(|file| (file.id(db), read(db, file))).unzip();
     // Unwinding leaves each instance either lowered or waiting to be.
     let mut instances = kept_instances(db, sources).lock().unwrap_or_else(PoisonError::into_inner);
     let nodes = instances.graph(around, &files, || db.unwind_if_revision_cancelled());
-    linker::link(around, &ids, &files, &nodes)
+    linker::link(around, &ids, &files, &nodes).into()
 }

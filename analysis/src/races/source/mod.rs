@@ -59,8 +59,7 @@ pub(crate) fn races(
     thread_locals: &[VariableId],
     hints: bool,
 ) -> Vec<SourceRace> {
-    let all = Accesses::new(check);
-    let meetings = untrusted(check, trusted);
+    let (all, meetings) = rayon::join(|| Accesses::new(check), || untrusted(check, trusted));
     let sides = Sides::new(check, &all);
     let mut policy = Policy::new(check, &all);
     let cells = hints.then(|| Cells::new(check));
@@ -120,7 +119,12 @@ fn overtaken_stores<'a>(
         Some((store, Goal { cell, allowance }))
     };
     let walks: Vec<_> = candidates.into_iter().filter_map(with_goal).collect();
-    walks.into_par_iter().flat_map_iter(|(store, goal)| sides.overtaking(store, goal)).collect()
+    // A few walks take most of the time.
+    walks
+        .into_par_iter()
+        .with_max_len(1)
+        .flat_map_iter(|(store, goal)| sides.overtaking(store, goal))
+        .collect()
 }
 
 /// What may close a cycle with one of the `open` sides, by the cell that it writes and the next.

@@ -2,6 +2,7 @@
 
 use std::sync::OnceLock;
 
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::accesses::{Access, Accesses, Kind};
@@ -100,8 +101,9 @@ impl<'a> Sides<'a> {
             *count += 1;
             *count <= MAX_INSTANCES_OF_A_WRITE
         };
-        let writes = self.all.writes(written).filter(is_needed);
-        let mut found: Vec<Side> = writes.flat_map(|&write| self.unfenced(write, goal)).collect();
+        let writes: Vec<&Access> = self.all.writes(written).filter(is_needed).collect();
+        let mut found: Vec<Side> =
+            writes.into_par_iter().flat_map_iter(|&write| self.unfenced(write, goal)).collect();
         found.extend(self.next_calls(written, goal));
         found.sort_by_key(Side::length);
         found

@@ -143,10 +143,12 @@ impl<G: Guide> Walk<'_, G> {
     fn run(&mut self, mut at: Position, mut constants: Constants) {
         let check = self.check;
         let function = at.site.function;
+        let (instrs, points) = (&check.program[function].body.instrs, &check.flow(function).points);
         loop {
-            let op = &check.program[at.site].op;
+            let op = &instrs[at.site.pc as usize].op;
             let value = |expr: &Expr| evaluate(expr, function, &constants);
-            if let (Op::Call { args, .. }, Some(callee)) = (op, check.callee(at.site))
+            if let Op::Call { args, .. } = op
+                && let Some(callee) = check.callee(at.site)
                 && self.may_enter(&at, callee)
             {
                 let params = args.iter().zip(0..);
@@ -160,7 +162,7 @@ impl<G: Guide> Walk<'_, G> {
                 Step::Mark => at.is_marked = true,
                 Step::Stop => return,
             }
-            let effect = check.point(at.site).effect;
+            let effect = points[at.site.pc as usize].effect;
             let touches_memory = match op {
                 Op::Call { .. } => effect.starts_plain || effect.writes,
                 _ => op.place().is_some(),
@@ -186,7 +188,7 @@ impl<G: Guide> Walk<'_, G> {
                     return self.leave(at, returned, constants);
                 }
                 Op::Assume(Expr::Const(0)) => return,
-                Op::Call { .. } if !check.point(at.site).effect.returning.any => return,
+                Op::Call { .. } if !effect.returning.any => return,
                 Op::Assign { to, value: expr } => (Some(*to), value(expr)),
                 Op::Read { to, .. } | Op::Update { to, .. } => (Some(*to), None),
                 Op::Call { results, .. } => (results.first().copied(), None),
