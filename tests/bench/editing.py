@@ -17,6 +17,7 @@ from lsp_client import Editor
 
 MODULES = 100
 TIMED_EDITS = 400
+TURNS = 5
 MEMORY_EDITS = 10_000
 WARM_UP_EDITS = 1_000
 # Files of tokio whose functions work on atomics.
@@ -65,7 +66,6 @@ def tokio(bench: Bench) -> Project:
     return Project(f"tokio {package['version']}", folder, edited)
 
 
-@cache
 def check(bench: Bench, project: Project) -> Run:
     done = median_run([bench.orf, "check", "--jobs=1", project.folder])
     must_warn = project.edited[0].suffix == ".orf"
@@ -91,9 +91,15 @@ def cold_check(bench: Bench) -> Iterator[Row]:
 
 def latency(bench: Bench) -> Iterator[Row]:
     for project, share in ((model(bench, MODULES), 5), (tokio(bench), 20)):
+        waits: list[float] = []
+        colds: list[float] = []
         with Editor(bench.orf, project.folder) as editor:
-            waits = [wait for _, wait in islice(project.typing(editor), TIMED_EDITS)]
-        cold, p95 = check(bench, project).wall, statistics.quantiles(waits, n=20)[-1]
+            edits = project.typing(editor)
+            # In turns, so that a slow spell of the machine falls on both.
+            for _ in range(TURNS):
+                waits += [wait for _, wait in islice(edits, TIMED_EDITS // TURNS)]
+                colds.append(check(bench, project).wall)
+        cold, p95 = statistics.median(colds), statistics.quantiles(waits, n=20)[-1]
         median = statistics.median(waits)
         yield Row(
             f"Edit to diagnostics in {project.name}, 95th percentile",
