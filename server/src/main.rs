@@ -1,5 +1,6 @@
 //! The `orf` binary: a command line and a language server over one analysis library.
 
+mod allocator;
 mod cli;
 mod config;
 mod files;
