@@ -1,4 +1,4 @@
-//! Keeps waits for memory off the path from an edit to its diagnostics.
+//! Ways to wait less for memory.
 
 use std::ops::Deref;
 
@@ -6,6 +6,12 @@ use std::ops::Deref;
 /// counts references, each waits for the last.
 pub(crate) fn warm(loads: impl Iterator<Item = usize>) {
     std::hint::black_box(loads.fold(0, usize::wrapping_add));
+}
+
+/// For a small list that a worker writes all the time. In a small block, it would share its cache
+/// line with data that other workers read.
+pub(crate) fn unshared_vec<T>() -> Vec<T> {
+    Vec::with_capacity(512 / size_of::<T>())
 }
 
 /// A large value that another thread frees.

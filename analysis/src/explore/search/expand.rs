@@ -11,6 +11,7 @@ use super::tables::{Interrupt, Lease, Tables};
 use super::trail::Trail;
 use crate::explore::View;
 use crate::explore::code::Action;
+use crate::latency::unshared_vec;
 
 /// What a worker keeps from one state to the next. Aligned, so that no two share a cache line.
 #[repr(align(128))]
@@ -20,7 +21,6 @@ pub(super) struct Workspace {
     scratch: Scratch,
 }
 
-#[derive(Default)]
 pub(super) struct Scratch {
     pub(super) transitions: Vec<Transition>,
     pub(super) processes: Vec<Process>,
@@ -38,7 +38,9 @@ pub(super) struct Expander<'w, 't, 'a> {
 impl Workspace {
     pub(super) fn new(tables: &Tables<'_>) -> Workspace {
         let state = WorkingState::new(&tables.packing);
-        Workspace { state, blocks: Vec::new(), scratch: Scratch::default() }
+        let (transitions, processes) = (unshared_vec(), unshared_vec());
+        let scratch = Scratch { transitions, processes, reducer: Reducer::new(), work: 0 };
+        Workspace { state, blocks: Vec::new(), scratch }
     }
 
     pub(super) fn expander<'t, 'a>(&mut self, tables: Lease<'t, 'a>) -> Expander<'_, 't, 'a> {

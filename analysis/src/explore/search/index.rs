@@ -1,6 +1,8 @@
 //! A hash table of state numbers. It is not `hashbrown`'s because it is a large part of a state's
 //! size: this one takes 5 to 7.5 bytes a state, where that takes up to 11.4.
 
+use crate::latency::warm;
+
 #[derive(Default)]
 pub(super) struct Index {
     /// 0 if free. Else an id plus one, and in the bits that no id needs, part of the hash.
@@ -38,7 +40,7 @@ impl Index {
 
     /// Loads the slots of `hashes` together, so that their cache misses overlap.
     pub(super) fn warm(&self, hashes: impl Iterator<Item = u64>) {
-        std::hint::black_box(hashes.fold(0, |sum, hash| sum ^ self.slots[self.home(hash)]));
+        warm(hashes.map(|hash| self.slots[self.home(hash)] as usize));
     }
 
     /// Gives the id that is the `same`, or else adds `id`.

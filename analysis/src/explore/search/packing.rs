@@ -2,6 +2,7 @@
 //! when it is first set, after all the others, so no stored state is ever repacked.
 
 use super::tables::{Interrupt, Lease};
+use crate::latency::unshared_vec;
 
 const UNPLACED: u32 = u32::MAX;
 
@@ -52,7 +53,9 @@ pub(super) struct WorkingState {
 
 impl WorkingState {
     pub(super) fn new(packing: &Packing) -> WorkingState {
-        WorkingState { slots: vec![0; packing.slots()], words: Vec::new() }
+        let mut slots = unshared_vec();
+        slots.resize(packing.slots(), 0);
+        WorkingState { slots, words: unshared_vec() }
     }
 
     #[inline]

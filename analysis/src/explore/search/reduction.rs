@@ -12,6 +12,7 @@ use super::automaton::{Access, Readiness};
 use super::machine::Running;
 use crate::explore::Buffering;
 use crate::explore::code::HISTORY;
+use crate::latency::unshared_vec;
 
 /// A bit for each process: `2 * thread` is the program, and the next one the buffer.
 pub(super) type ProcessSet = u64;
@@ -53,7 +54,6 @@ struct Prospect {
 }
 
 /// Scratch space for choosing a set.
-#[derive(Default)]
 pub(super) struct Reducer {
     prospects: Vec<Prospect>,
     needs: Vec<Option<ProcessSet>>,
@@ -64,6 +64,15 @@ pub(super) struct Reducer {
 }
 
 impl Reducer {
+    pub(super) fn new() -> Reducer {
+        Reducer {
+            prospects: unshared_vec(),
+            needs: unshared_vec(),
+            trial: unshared_vec(),
+            chosen: unshared_vec(),
+        }
+    }
+
     /// Chooses the stubborn set that leaves least to do. False if every step must be followed.
     pub(super) fn choose(
         &mut self,
