@@ -1,6 +1,6 @@
-//! Small blocks come from mimalloc, which makes and frees an edit's many faster than the system
-//! does. Large ones come from the system, which grows a search's store without copying it: a copy
-//! would pass the memory limit.
+//! Small blocks come from mimalloc, which shortens the time from an edit to its diagnostics.
+//! Large ones come from the system, which grows a search's store without copying it: a copy would
+//! pass the memory limit.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 
