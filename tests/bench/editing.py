@@ -19,7 +19,7 @@ MODULES = 100
 TIMED_EDITS = 400
 TURNS = 5
 MEMORY_EDITS = 10_000
-WARM_UP_EDITS = 1_000
+WINDOW = 1_000
 # Files of tokio whose functions work on atomics.
 EDITED = ["sync/notify.rs", "sync/batch_semaphore.rs", "runtime/scheduler/multi_thread/queue.rs"]
 
@@ -111,7 +111,9 @@ def latency(bench: Bench) -> Iterator[Row]:
 
 
 def growth(bench: Bench) -> Iterator[Row]:
-    small, large = (check(bench, model(bench, modules)) for modules in (MODULES, 10 * MODULES))
+    projects = [model(bench, modules) for modules in (MODULES, 10 * MODULES)]
+    pairs = [[check(bench, project) for project in projects] for _ in range(TURNS)]
+    small, large = sorted(pairs, key=lambda pair: pair[1].cpu / pair[0].cpu)[TURNS // 2]
     sizes = [f"{done.peak_bytes / 2**20:.0f} MB" for done in (small, large)]
     for what, figures, ratio in (
         ("CPU", [seconds(small.cpu), seconds(large.cpu)], large.cpu / small.cpu),
@@ -127,13 +129,15 @@ def memory(bench: Bench) -> Iterator[Row]:
         edits = project.typing(editor)
         resident = [editor.megabytes() for _ in islice(edits, MEMORY_EDITS)]
         peak = editor.megabytes("VmHWM")
-    early, late = resident[WARM_UP_EDITS - 1], resident[-1]
+    # Medians, since the allocator takes and returns a few megabytes from one edit to the next.
+    early = statistics.median(resident[WINDOW : 2 * WINDOW])
+    late = statistics.median(resident[-WINDOW:])
     yield Row(
         f"Server memory on {project.name}", "peak", f"{peak:.0f} MB", "under 200 MB", peak < 200
     )
     yield Row(
         f"The same, over {MEMORY_EDITS:,} edits",
-        f"{early:.0f} MB after {WARM_UP_EDITS:,}, {late:.0f} MB at the end",
+        f"{early:.0f} MB in the second {WINDOW:,}, {late:.0f} MB in the last",
         f"{late / early - 1:+.1%}",
         "flat (within 5%)",
         late <= early * 1.05,
