@@ -29,7 +29,8 @@ test("a missing server is explained, PATH is used, and a workspace chooses the s
     await window.warnings.first().waitFor();
     assert.ok(!existsSync(proof), "the untrusted workspace's program ran");
 
-    await window.run("Workspaces: Manage Workspace Trust");
+    // The palette sometimes lacks the command for this.
+    await window.page.locator(".statusbar").getByText("Restricted Mode").click();
     await window.page
       .getByRole("button", { name: /^Trust\b/ })
       .first()
