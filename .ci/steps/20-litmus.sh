@@ -4,10 +4,7 @@
 set -euo pipefail
 
 corpus=${ORF_LITMUS:-../shared/litmus}
-if [[ -z ${ORF_LITMUS:-} && ! -d $corpus ]]; then
-    echo "SKIPPED: no litmus tests in $corpus; set ORF_LITMUS to run this step" >&2
-    exit 0
-elif [[ ! -f $corpus/expected.jsonl ]]; then
+if [[ ! -f $corpus/expected.jsonl ]]; then
     echo "error: no litmus tests in $corpus; set ORF_LITMUS to a folder with expected.jsonl" >&2
     exit 1
 fi
