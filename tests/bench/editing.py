@@ -12,12 +12,23 @@ from pathlib import Path
 
 import large_model
 import typist
-from harness import ROOT, Bench, BenchmarkError, Row, Run, median_run, seconds, skipped, times
+from harness import (
+    ROOT,
+    TURNS,
+    Bench,
+    BenchmarkError,
+    Row,
+    Run,
+    median_pair,
+    median_run,
+    seconds,
+    skipped,
+    times,
+)
 from lsp_client import Editor
 
 MODULES = 100
 TIMED_EDITS = 400
-TURNS = 5
 MEMORY_EDITS = 10_000
 WINDOW = 1_000
 # Files of tokio whose functions work on atomics.
@@ -95,7 +106,6 @@ def latency(bench: Bench) -> Iterator[Row]:
         colds: list[float] = []
         with Editor(bench.orf, project.folder) as editor:
             edits = project.typing(editor)
-            # In turns, so that a slow spell of the machine falls on both.
             for _ in range(TURNS):
                 waits += [wait for _, wait in islice(edits, TIMED_EDITS // TURNS)]
                 colds.append(check(bench, project).wall)
@@ -113,7 +123,7 @@ def latency(bench: Bench) -> Iterator[Row]:
 def growth(bench: Bench) -> Iterator[Row]:
     projects = [model(bench, modules) for modules in (MODULES, 10 * MODULES)]
     pairs = [[check(bench, project) for project in projects] for _ in range(TURNS)]
-    small, large = sorted(pairs, key=lambda pair: pair[1].cpu / pair[0].cpu)[TURNS // 2]
+    small, large = median_pair(pairs, lambda done: done.cpu)
     sizes = [f"{done.peak_bytes / 2**20:.0f} MB" for done in (small, large)]
     for what, figures, ratio in (
         ("CPU", [seconds(small.cpu), seconds(large.cpu)], large.cpu / small.cpu),

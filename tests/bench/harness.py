@@ -6,13 +6,17 @@ import signal
 import subprocess
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 
 ROOT = Path(__file__).resolve().parents[2]
+# How often two things are timed in turn, so that a slow spell of the machine falls on both.
+TURNS = 5
 
 Command = Sequence[str | Path]
+T = TypeVar("T")
 
 
 class BenchmarkError(Exception):
@@ -87,6 +91,11 @@ def median_run(command: Command, *, cpu_limit: int | None = None, by_wall: bool 
     while len(runs) < 9 and sum(done.wall for done in runs) < 1:
         runs += [run(command, cpu_limit=cpu_limit) for _ in range(2)]
     return sorted(runs, key=lambda done: done.wall if by_wall else done.cpu)[len(runs) // 2]
+
+
+def median_pair(pairs: Sequence[list[T]], cost: Callable[[T], float]) -> list[T]:
+    """The pair whose costs have the median ratio."""
+    return sorted(pairs, key=lambda pair: cost(pair[0]) / cost(pair[1]))[len(pairs) // 2]
 
 
 def seconds(value: float) -> str:

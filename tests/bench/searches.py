@@ -7,7 +7,17 @@ from functools import partial
 from pathlib import Path
 
 import peers
-from harness import Bench, BenchmarkError, Row, median_run, seconds, skipped, times
+from harness import (
+    TURNS,
+    Bench,
+    BenchmarkError,
+    Row,
+    median_pair,
+    median_run,
+    seconds,
+    skipped,
+    times,
+)
 from peers import Ladder
 
 NIDHUGG = {
@@ -45,7 +55,6 @@ LONG_SEARCHES = {
     "sb_ring": 19,
     "lastzero": 17,
 }
-PAIRS = 5
 OUTCOMES: dict[str, Callable[[int], int]] = {
     "sb_ring": lambda size: 2**size,
     "sb_ring_fenced": lambda size: 2**size - 1,
@@ -133,11 +142,10 @@ def reach(bench: Bench) -> Iterator[Row]:
 
 def two_jobs(bench: Bench) -> Iterator[Row]:
     for program, size in LONG_SEARCHES.items():
-        # In turns, so that a slow spell of the machine falls on both.
-        pairs = [[explore(bench, program, size, jobs) for jobs in (1, 2)] for _ in range(PAIRS)]
+        pairs = [[explore(bench, program, size, jobs) for jobs in (1, 2)] for _ in range(TURNS)]
         if len({done.report_hash for pair in pairs for done in pair}) > 1:
             raise BenchmarkError(f"the report on {program} {size} depends on the number of jobs")
-        one, two = sorted(pairs, key=lambda pair: pair[0].wall / pair[1].wall)[PAIRS // 2]
+        one, two = median_pair(pairs, lambda done: done.wall)
         ratio = one.wall / two.wall
         figures = f"{seconds(two.wall)} against {seconds(one.wall)}, elapsed"
         yield Row(f"Two jobs: {program} {size}", figures, times(ratio), "1.6 ×", ratio >= 1.6)
